@@ -1,0 +1,67 @@
+import { GrantorError, quote } from './errors.js';
+
+export type Path = readonly (string | number)[];
+
+export interface Problem {
+  path: Path;
+  message: string;
+  /** An error id that is finer than `api.assert.invalid_argument`. */
+  id?: string;
+}
+
+const MOST_LISTED = 100;
+
+/** Gathers what is wrong with an input, so that all of it is reported together, each with its place. */
+export class Report {
+  constructor(
+    readonly path: Path = [],
+    readonly errors: Problem[] = [],
+    readonly warnings: Problem[] = [],
+  ) {}
+
+  /** The same report, further down in the input. */
+  at(...steps: Path): Report {
+    return new Report([...this.path, ...steps], this.errors, this.warnings);
+  }
+
+  /** Returns undefined, so that a parser can `return report.error(…)`. */
+  error(message: string, id?: string): undefined {
+    this.errors.push({ path: this.path, message, id });
+  }
+
+  warn(message: string): void {
+    this.warnings.push({ path: this.path, message });
+  }
+
+  throwIfFailed(): void {
+    const [first] = this.errors;
+    if (!first) return;
+    const listed = this.errors.slice(0, MOST_LISTED);
+    const lines = listed.map(describeProblem);
+    if (this.errors.length > listed.length) lines.push(`…and ${this.errors.length - listed.length} more.`);
+    throw new GrantorError('BAD_USER_INPUT', first.id ?? 'api.assert.invalid_argument', lines.join('\n'), {
+      problems: listed.map(({ path, message }) => ({ path: [...path], message })),
+    });
+  }
+}
+
+/** Runs a parser on one input, and throws everything that it reports. */
+export function parseOrThrow<T>(parse: (report: Report) => T | undefined, report = new Report()): T {
+  const value = parse(report);
+  report.throwIfFailed();
+  if (value === undefined) throw new Error('A parser gave up without reporting why.');
+  return value;
+}
+
+export function formatPath(path: Path): string {
+  return path
+    .map((step, i) => {
+      if (typeof step === 'number') return `[${step}]`;
+      return /^[\w$*-]{1,120}$/.test(step) ? `${i ? '.' : ''}${step}` : `[${quote(step)}]`;
+    })
+    .join('');
+}
+
+export function describeProblem({ path, message }: Problem): string {
+  return path.length ? `${formatPath(path)}: ${message}` : message;
+}

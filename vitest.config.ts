@@ -1,0 +1,30 @@
+import { defineConfig } from 'vitest/config';
+
+// Suites that need more than Node; each has its own npm script.
+const apart = ['browser', 'faults', 'system', 'shared'];
+
+const project = (name: string, test: object) => ({ extends: true as const, test: { name, ...test } });
+const main = { include: ['test/**/*.test.{ts,tsx}'], exclude: apart.map((folder) => `test/${folder}/**`) };
+
+export default defineConfig({
+  // Without this two copies of graphql load, and every error is masked.
+  resolve: { alias: [{ find: /^graphql$/, replacement: 'graphql/index.js' }] },
+  test: {
+    testTimeout: 60_000,
+    hookTimeout: 60_000,
+    // Nothing keeps state in modules, so files can share a worker and its loaded code.
+    isolate: false,
+    projects: [
+      project('default', { ...main, env: { TEST_DATABASE: 'sqlite' } }),
+      project('postgres', { ...main, env: { TEST_DATABASE: 'postgresql' } }),
+      ...apart.map((name) =>
+        project(name, {
+          include: [`test/${name}/**/*.test.{ts,tsx}`],
+          fileParallelism: false,
+          testTimeout: 300_000,
+          hookTimeout: 300_000,
+        }),
+      ),
+    ],
+  },
+});
