@@ -1,0 +1,85 @@
+import { quote } from '../errors.js';
+import type { Report } from '../report.js';
+
+export const ROOT = '/';
+
+// An object, a permission and a principal must fit together in one PostgreSQL index entry.
+const MOST_PATH_BYTES = 1024;
+const MOST_SEGMENT_BYTES = 255;
+const MOST_SEGMENTS = 64;
+
+const AMBIGUOUS = /[/?%;\\]/;
+const UNPRINTABLE = /[\p{Cc}\p{Cs}]/u;
+
+/** Why a name could not be stored and compared as it is, if so. */
+export function nameFault(name: string, mostBytes: number): string | undefined {
+  if (name === '') return 'is empty';
+  if (UNPRINTABLE.test(name)) return 'holds a control character or half a surrogate pair';
+  const mayBeLong = name.length * 3 > mostBytes;
+  if (mayBeLong && new TextEncoder().encode(name).length > mostBytes) return `is over ${mostBytes} bytes`;
+  return undefined;
+}
+
+function segmentFault(segment: string, mostBytes: number): string | undefined {
+  if (segment === '.' || segment === '..') return 'could be read as a step in a path';
+  const character = AMBIGUOUS.exec(segment)?.[0];
+  return character ? `holds "${character}", which has a meaning in paths` : nameFault(segment, mostBytes);
+}
+
+/** An index, a collection or a document id: exactly one segment of a path. */
+export function parseSegment(value: unknown, report: Report): string | undefined {
+  if (typeof value !== 'string') return report.error('Expected a name, as a string.');
+  const fault = segmentFault(value, MOST_SEGMENT_BYTES);
+  return fault ? report.error(`The name ${quote(value)} ${fault}.`) : value;
+}
+
+/** Nothing is tidied: an object has one spelling, and any other is refused. */
+export function parseObjectPath(value: unknown, report: Report): string | undefined {
+  if (typeof value !== 'string') return report.error('Expected an object path, such as "/articles/7".');
+  const fault = pathFault(value);
+  return fault ? report.error(`The object path ${quote(value)} ${fault}.`) : value;
+}
+
+function pathFault(path: string): string | undefined {
+  if (path === ROOT) return undefined;
+  if (!path.startsWith('/')) return 'must start with "/"';
+  if (path.endsWith('/')) return 'must not end with "/"';
+  const whole = nameFault(path, MOST_PATH_BYTES);
+  if (whole) return whole;
+  const segments = path.slice(1).split('/');
+  if (segments.length > MOST_SEGMENTS) return `has more than ${MOST_SEGMENTS} segments`;
+  for (const segment of segments) {
+    const fault = segmentFault(segment, MOST_PATH_BYTES);
+    if (fault) return `has a segment that ${fault}`;
+  }
+  return undefined;
+}
+
+/** The path made of segments that `parseSegment` has accepted. */
+export function pathOf(...segments: string[]): string {
+  return `/${segments.join('/')}`;
+}
+
+export function parentOf(path: string): string | undefined {
+  return path === ROOT ? undefined : path.slice(0, path.lastIndexOf('/')) || ROOT;
+}
+
+/** From the parent up to the root. */
+export function ancestorsOf(path: string): string[] {
+  const ancestors: string[] = [];
+  for (let above = parentOf(path); above !== undefined; above = parentOf(above)) ancestors.push(above);
+  return ancestors;
+}
+
+/**
+ * The paths below this one are exactly those between the bounds, when text compares byte by byte
+ * ("0" follows "/"). Unlike LIKE, a range has no wildcards and uses an index.
+ */
+export function descendantRange(path: string): { gt: string; lt: string } {
+  const stem = path === ROOT ? '' : path;
+  return { gt: `${stem}/`, lt: `${stem}0` };
+}
+
+export function isAtOrBelow(path: string, top: string): boolean {
+  return path === top || path.startsWith(descendantRange(top).gt);
+}

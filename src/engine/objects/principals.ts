@@ -1,0 +1,98 @@
+import { quote } from '../errors.js';
+import type { Report } from '../report.js';
+import { ANONYMOUS_ID } from '../roles/definitions.js';
+import { suggest } from '../suggest.js';
+import { nameFault, parseObjectPath, ROOT } from './paths.js';
+
+export const EVERYONE = 'system.Everyone';
+export const AUTHENTICATED = 'system.Authenticated';
+
+const ACCOUNT = 'account:';
+const PROFILE = 'profile:';
+const GROUP = 'group:';
+const BASIC_AUTH = /^basicauth:[0-9a-f]{64}$/;
+const MOST_PRINCIPAL_BYTES = 1024;
+const FORMS = `${EVERYONE}, ${AUTHENTICATED}, account:<user id>, profile:<id>, basicauth:<64 hex digits>, group:<name> or a group's path`;
+
+/** The stored thing that a principal names. Deleting it must remove the principal everywhere. */
+export type Referent = { kind: 'user' | 'profile' | 'group'; id: string };
+
+export interface Subject {
+  id: string;
+  profileIds: readonly string[];
+  /** Replaces `account:<id>` for a caller who has no account, such as `basicauth:<hmac>`. */
+  principal?: string;
+}
+
+export function accountPrincipal(userId: string): string {
+  return ACCOUNT + userId;
+}
+
+export function profilePrincipal(profileId: string): string {
+  return PROFILE + profileId;
+}
+
+function isGroupName(principal: string): boolean {
+  return principal.startsWith(GROUP) || principal.startsWith('/');
+}
+
+export function referentOf(principal: string): Referent | undefined {
+  if (principal.startsWith(ACCOUNT)) return { kind: 'user', id: principal.slice(ACCOUNT.length) };
+  if (principal.startsWith(PROFILE)) return { kind: 'profile', id: principal.slice(PROFILE.length) };
+  return isGroupName(principal) ? { kind: 'group', id: principal } : undefined;
+}
+
+export function parsePrincipal(value: unknown, report: Report): string | undefined {
+  if (typeof value !== 'string') return report.error(`Expected a principal: ${FORMS}.`);
+  if (value === EVERYONE || value === AUTHENTICATED || BASIC_AUTH.test(value)) return value;
+  if (isGroupName(value)) return parseGroupName(value, report);
+  const referent = referentOf(value);
+  if (!referent) {
+    const hint = suggest(value, [EVERYONE, AUTHENTICATED]);
+    return report.error(`${quote(value)} is not a principal. Use ${FORMS}.${hint}`);
+  }
+  if (referent.kind === 'user' && referent.id === ANONYMOUS_ID) {
+    return report.error(`Anonymous callers have no account. Use ${EVERYONE} or profile:anonymous.`);
+  }
+  const fault = nameFault(referent.id, MOST_PRINCIPAL_BYTES);
+  return fault ? report.error(`The id in the principal ${quote(value)} ${fault}.`) : value;
+}
+
+export function parseGroupName(value: unknown, report: Report): string | undefined {
+  if (typeof value !== 'string' || !isGroupName(value) || value === ROOT) {
+    return report.error('A group\'s name starts with "group:", or is a path such as "/teams/red".');
+  }
+  if (!value.startsWith(GROUP)) return parseObjectPath(value, report);
+  const fault = nameFault(value.slice(GROUP.length), MOST_PRINCIPAL_BYTES);
+  return fault ? report.error(`The name in the group ${quote(value)} ${fault}.`) : value;
+}
+
+export function parseMember(value: unknown, report: Report): string | undefined {
+  const member = parsePrincipal(value, report);
+  if (member === undefined) return undefined;
+  if (isGroupName(member)) return report.error(`Groups do not nest: ${quote(member)} cannot be a member.`);
+  if (member === EVERYONE) return report.error(`${EVERYONE} cannot be a member. Grant to it directly.`);
+  return member;
+}
+
+/** The principal that stands for this subject alone. Anonymous callers have none. */
+export function personalPrincipal(subject: Subject): string | undefined {
+  return subject.id === ANONYMOUS_ID ? undefined : (subject.principal ?? accountPrincipal(subject.id));
+}
+
+/** A subject's principals apart from groups. Its groups are those that have one of these as a member. */
+export function directPrincipals(subject: Subject): string[] {
+  const personal = personalPrincipal(subject);
+  const signedIn = personal === undefined ? [] : [personal, AUTHENTICATED];
+  return [...signedIn, ...subject.profileIds.map(profilePrincipal), EVERYONE];
+}
+
+/** All of a subject's principals. Memberships that concern others are passed over. */
+export function principalsOf(
+  subject: Subject,
+  memberships: Iterable<{ groupId: string; principal: string }>,
+): Set<string> {
+  const direct = new Set(directPrincipals(subject));
+  const groups = [...memberships].filter(({ principal }) => direct.has(principal));
+  return new Set([...direct, ...groups.map(({ groupId }) => groupId)]);
+}
