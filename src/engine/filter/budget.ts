@@ -1,0 +1,44 @@
+import { limitExceeded } from '../errors.js';
+
+export interface FilterOptions {
+  maxDepth?: number;
+}
+
+const DEFAULT_DEPTH = 16;
+// These keep any filter, even beside a rule's, within what SQLite can parse and bind.
+const GREATEST_DEPTH = 20;
+const MOST_NESTED_LISTS = 3;
+const MOST_CONDITIONS = 256;
+const MOST_VALUES = 10_000;
+
+/** Counts what one filter uses, and throws as soon as it is too deep or too large. */
+export class Budget {
+  private readonly maxDepth: number;
+  private conditions = 0;
+  private values = 0;
+
+  constructor({ maxDepth = DEFAULT_DEPTH }: FilterOptions = {}) {
+    this.maxDepth = Math.min(maxDepth, GREATEST_DEPTH);
+  }
+
+  checkDepth(depth: number): void {
+    within(depth, this.maxDepth, 'The depth of the filter');
+  }
+
+  checkNestedLists(count: number): void {
+    within(count, MOST_NESTED_LISTS, 'The nesting of $elemMatch');
+  }
+
+  spendConditions(count: number): void {
+    this.conditions += count;
+    within(this.conditions, MOST_CONDITIONS, 'The number of conditions in the filter');
+  }
+
+  spendValue(): void {
+    within(++this.values, MOST_VALUES, 'The number of values in the filter');
+  }
+}
+
+function within(used: number, maximum: number, what: string): void {
+  if (used > maximum) throw limitExceeded('limits.filterDepth', maximum, what);
+}
