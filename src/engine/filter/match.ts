@@ -53,6 +53,8 @@ function passesValue(test: ValueTest, value: Found): boolean {
   switch (test.kind) {
     case 'oneOf':
       return test.values.some((expected) => sameJson(expected, value ?? null));
+    case 'hasValue':
+      return value !== undefined && value !== null && !Array.isArray(value);
     case 'compare':
       if (typeof test.value === 'number') {
         return typeof value === 'number' && ordered(value - test.value, test.comparison);

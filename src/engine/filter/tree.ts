@@ -9,6 +9,8 @@ export type ValueTest =
   | { kind: 'oneOf'; values: readonly Json[] }
   | { kind: 'compare'; comparison: Comparison; value: number | string }
   | { kind: 'date'; comparison: Comparison; instant: number }
+  /** Anything but null or a list. */
+  | { kind: 'hasValue' }
   | { kind: 'word'; word: string };
 
 export type Test =

@@ -82,6 +82,8 @@ function valueSql(json: JsonSql, test: ValueTest, node: Node): Sql {
       if (values.length < test.values.length) options.push(sql`coalesce(${node.type}, 'null') = 'null'`);
       return join(options, ' OR ');
     }
+    case 'hasValue':
+      return sql`${node.type} NOT IN ('null', 'array')`;
     case 'compare':
       return typeof test.value === 'number'
         ? sql`${json.number(node)} ${raw(test.comparison)} ${json.numberOperand(test.value)}`

@@ -1,0 +1,29 @@
+import type { JsonObject } from '../json.js';
+import type { FieldType } from './field-types.js';
+
+export const INVALID_MAPPING = 'services.storage.invalid_mapping';
+
+/** Only `strict` changes anything: an unmapped field is otherwise stored, untyped and searchable. */
+export type Dynamic = 'true' | 'false' | 'strict';
+
+export type Properties = { [name: string]: FieldMapping };
+
+export type FieldMapping = {
+  /** Without one, a field with `properties` is an object, and any other is untyped. */
+  type?: FieldType;
+  properties?: Properties;
+  /** Inherited when left out. */
+  dynamic?: Dynamic;
+  /** Users cannot set the field, or anything inside it, on themselves. */
+  protected?: boolean;
+};
+
+export type MappingDefinition = { dynamic?: Dynamic; _meta?: JsonObject; properties: Properties };
+
+export const EMPTY_MAPPING: MappingDefinition = { dynamic: 'false', _meta: {}, properties: {} };
+
+export function protectedPaths({ properties = {} }: { properties?: Properties }): string[][] {
+  return Object.entries(properties).flatMap(([name, field]) =>
+    field.protected ? [[name]] : protectedPaths(field).map((path) => [name, ...path]),
+  );
+}
