@@ -1,0 +1,35 @@
+import type { ControllerDefinition } from '../engine/catalogue.js';
+import { isJsonObject } from '../engine/json.js';
+import type { Report } from '../engine/report.js';
+import type { FormatLimits } from './limits.js';
+import { expected, type Parse, parseEntries, parseList, refuseUnknownKeys, whole } from './shapes.js';
+import { parseName, parseText } from './values.js';
+
+/** An entry of the catalogue. Its `actions` are descriptions by name, or a list of names. */
+export function parseController(
+  value: unknown,
+  report: Report,
+  limits: FormatLimits,
+): ControllerDefinition | undefined {
+  if (!isJsonObject(value)) return expected('a controller, {description, actions}', value, report);
+  return whole(report, () => {
+    refuseUnknownKeys(value, ['description', 'actions'], report);
+    const description = parseDescription(value.description, report.at('description')) ?? '';
+    const parseAction: Parse<string> = (name, place) => parseCatalogueName(name, place, limits);
+    const place = report.at('actions');
+    const actions = Array.isArray(value.actions)
+      ? parseList(value.actions, place, 'a list of actions', parseAction).map((name) => [name, ''] as const)
+      : parseEntries(value.actions, place, 'descriptions by action', parseAction, parseDescription);
+    return { description, actions: Object.fromEntries(actions) };
+  });
+}
+
+/** The name of a controller or an action that is being registered. */
+export function parseCatalogueName(value: unknown, report: Report, limits: FormatLimits): string | undefined {
+  if (value === '*') return report.error('"*" is the wildcard of roles, and cannot be registered.');
+  return parseName(value, report, limits);
+}
+
+export function parseDescription(value: unknown, report: Report): string | undefined {
+  return parseText(value ?? '', report);
+}

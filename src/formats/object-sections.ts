@@ -1,0 +1,60 @@
+import { isJsonObject } from '../engine/json.js';
+import { parseObjectPath } from '../engine/objects/paths.js';
+import {
+  BUILT_IN_PERMISSIONS,
+  type PermissionDefinition,
+  parseGrantablePermission,
+  parsePermissionName,
+} from '../engine/objects/permissions.js';
+import { parseGroupName, parseMember, parsePrincipal } from '../engine/objects/principals.js';
+import type { Report } from '../engine/report.js';
+import { parseDescription } from './controller.js';
+import {
+  distinct,
+  expected,
+  type Parse,
+  parseEntries,
+  parseList,
+  refuseUnknownKeys,
+  whole,
+} from './shapes.js';
+
+export function parseGroups(value: unknown, report: Report): Map<string, string[]> {
+  return parseEntries(
+    value,
+    report,
+    'lists of members by group',
+    parseGroupName,
+    principalsParser(parseMember),
+  );
+}
+
+export function parseObjects(value: unknown, report: Report): Map<string, Map<string, string[]>> {
+  const parsePrincipals = principalsParser(parsePrincipal);
+  return parseEntries(value, report, 'grants by object path', parseObjectPath, (grants, place) =>
+    parseEntries(grants, place, 'lists of principals by permission', parseGranted, parsePrincipals),
+  );
+}
+
+export function parseObjectPermissions(value: unknown, report: Report): Map<string, PermissionDefinition> {
+  return parseEntries(value, report, 'permissions by name', parsePermissionName, parsePermissionDefinition);
+}
+
+function parsePermissionDefinition(value: unknown, report: Report): PermissionDefinition | undefined {
+  if (!isJsonObject(value)) return expected('a permission, {description}', value, report);
+  return whole(report, () => {
+    refuseUnknownKeys(value, ['description'], report);
+    return { description: parseDescription(value.description, report.at('description')) ?? '' };
+  });
+}
+
+/** Any well-formed name passes: it may have been declared before this file. */
+function parseGranted(name: unknown, report: Report): string | undefined {
+  const isBuiltIn = typeof name === 'string' && BUILT_IN_PERMISSIONS.has(name);
+  return isBuiltIn ? parseGrantablePermission(name, new Set(), report) : parsePermissionName(name, report);
+}
+
+/** Null is nobody. */
+function principalsParser(parseOne: Parse<string>): Parse<string[]> {
+  return (value, report) => distinct(parseList(value ?? [], report, 'a list of principals', parseOne));
+}
