@@ -61,7 +61,9 @@ function generate(dialect, models) {
     },
   });
   if (result.status === 0) return;
-  console.error(`Could not generate the ${dialect} client.\n${result.error ?? result.stdout + result.stderr}`);
+  console.error(
+    `Could not generate the ${dialect} client.\n${result.error ?? result.stdout + result.stderr}`,
+  );
   process.exit(1);
 }
 

@@ -1,0 +1,19 @@
+import type { PrismaClient } from './generated/sqlite/client.js';
+import type { Db, Store } from './store.js';
+
+export interface StoreOptions {
+  /** Told of trouble that no caller waits for, such as an idle connection that was cut. */
+  onWarning?(message: string, error?: unknown): void;
+  /** Told of every SQL statement that a query sends, without its parameters. */
+  onQuery?(sql: string): void;
+}
+
+/** What differs between the databases. `openStore` builds a store on it. */
+export interface Connection extends Omit<Store, 'write' | 'snapshot'> {
+  readonly writer: PrismaClient;
+  readonly snapshots: PrismaClient;
+  /** The isolation level at which all reads of a transaction see one state. */
+  readonly snapshotIsolation: 'Serializable' | 'RepeatableRead';
+  /** Reads the revision, and keeps every other writer out until the transaction ends. */
+  lockRevision(db: Db): Promise<{ revision: bigint }[]>;
+}

@@ -1,0 +1,34 @@
+import { PrismaPg } from '@prisma/adapter-pg';
+import type { Connection, StoreOptions } from '../connection.js';
+import { PrismaClient } from '../generated/postgresql/client.js';
+import { readMigrations } from '../migrations.js';
+import { migratePostgresql } from './migrate.js';
+import { Notifications } from './notifications.js';
+import { createPool } from './pool.js';
+import { readSettings } from './settings.js';
+
+export async function connectPostgresql(url: URL, options: StoreOptions): Promise<Connection> {
+  const settings = readSettings(url);
+  const schema = await migratePostgresql(settings, readMigrations('postgresql'));
+  const pool = createPool(settings, options);
+  const notifications = new Notifications(settings, schema, options);
+  // Both clients come from the same models, so SQLite's types stand for either.
+  const client = new PrismaClient({ adapter: new PrismaPg(pool, { schema }) }) as unknown as Connection['db'];
+
+  return {
+    dialect: 'postgresql',
+    shared: true,
+    db: client,
+    writer: client,
+    snapshots: client,
+    snapshotIsolation: 'RepeatableRead',
+    lockRevision: (db) => db.$queryRaw`SELECT "revision" FROM "State" WHERE "id" = 1 FOR UPDATE`,
+    announce: (db) => notifications.announce(db),
+    watch: (wake) => notifications.watch(wake),
+    async close() {
+      await notifications.close();
+      await client.$disconnect();
+      await pool.end();
+    },
+  };
+}

@@ -1,0 +1,58 @@
+import { closeSync, openSync, statSync } from 'node:fs';
+import { dirname } from 'node:path';
+import { setTimeout as sleep } from 'node:timers/promises';
+import Libsql from 'libsql';
+
+export type Database = Libsql.Database;
+
+/** SQLite waits with the event loop stopped, so this covers only the moments in which it tidies its log. */
+const BLOCKING_WAIT_MS = 2000;
+const LOCK_WAIT_MS = 30_000;
+
+/** Opens a file, or with no path a database in memory. */
+export function openDatabase(path: string | undefined): Database {
+  const database = new Libsql(path ?? ':memory:');
+  database.exec(
+    `PRAGMA busy_timeout = ${BLOCKING_WAIT_MS}; PRAGMA foreign_keys = ON; PRAGMA synchronous = FULL`,
+  );
+  return database;
+}
+
+/** Makes an empty file that only its owner can read; SQLite gives its side files the same mode. */
+export function createPrivateFile(path: string): void {
+  const folder = dirname(path);
+  if (!statSync(folder, { throwIfNoEntry: false })?.isDirectory())
+    throw new Error(`there is no folder ${folder}`);
+  try {
+    // Never open a file that exists: closing it would drop this process's SQLite locks on it.
+    closeSync(openSync(path, 'wx', 0o600));
+  } catch (error) {
+    if ((error as NodeJS.ErrnoException).code !== 'EEXIST') throw error;
+    if (statSync(path).isDirectory()) throw new Error('it is a folder');
+  }
+}
+
+/** Runs a statement that needs the write lock, letting other work go on while someone else holds it. */
+export async function execWhenFree(database: Database, sql: string): Promise<void> {
+  const deadline = performance.now() + LOCK_WAIT_MS;
+  for (;;) {
+    try {
+      database.exec(`PRAGMA busy_timeout = 0; ${sql}`);
+      return;
+    } catch (error) {
+      if (!isBusy(error) || performance.now() > deadline) throw error;
+    } finally {
+      database.exec(`PRAGMA busy_timeout = ${BLOCKING_WAIT_MS}`);
+    }
+    await sleep(1 + Math.random() * 10);
+  }
+}
+
+export function isBusy(error: unknown): boolean {
+  return error instanceof Libsql.SqliteError && error.code.startsWith('SQLITE_BUSY');
+}
+
+/** SQLite has rolled back already after some errors, such as a full disk. */
+export function rollBack(database: Database): void {
+  if (database.open && database.inTransaction) database.exec('ROLLBACK');
+}
