@@ -32,10 +32,11 @@ function extract(json: Sql, path: Sql | string): Node {
   return { type: sql`json_type(${json}, ${path})`, value: sql`json_extract(${json}, ${path})` };
 }
 
+/** Without the `+`, SQLite pastes a `type = …` of the WHERE into the guards of `only`, which then always pass. */
 function each(list: Sql, alias: Sql): Rows {
   return {
     from: sql`json_each(${list}) ${alias}`,
-    node: { type: sql`${alias}.type`, value: sql`${alias}.value` },
+    node: { type: sql`+${alias}.type`, value: sql`${alias}.value` },
   };
 }
 
