@@ -1,0 +1,132 @@
+import { LRUCache } from 'lru-cache';
+import {
+  newQuickJSWASMModuleFromVariant,
+  newVariant,
+  type QuickJSContext,
+  type QuickJSHandle,
+  type QuickJSSyncVariant,
+} from 'quickjs-emscripten-core';
+import { fixedMemory, MemoryImage, MOST_STACK_BYTES } from './memory-image.js';
+import { type Failure, type Limits, timedOut } from './protocol.js';
+import { TimeBudget } from './time-budget.js';
+
+const PARAMETERS = '($request, $currentUserId, args)';
+const FILE = 'condition';
+const GRANTED = 'granted';
+const MOST_REMEMBERED_CHARACTERS = 4_000_000;
+
+// Runs inside QuickJS, so that describing a thrown value is under the limits too. It takes what it needs
+// before a script can replace it. Math.random is seeded from outside, or every run would draw the same.
+const JUDGE = `(() => {
+  'use strict';
+  const cut = Function.prototype.call.bind(String.prototype.slice);
+  let state;
+  Math.random = () => (state = (state * 48271) % 2147483647) / 2147483647;
+  return (test, input, seed) => {
+    state = seed;
+    try {
+      const result = test(...JSON.parse(input));
+      if (result === true) return '${GRANTED}';
+      const plain = result === false || result === undefined || result === null;
+      return 'The script returned ' + (plain ? result : 'a value of type ' + typeof result + ', not true') + '.';
+    } catch (error) {
+      // QuickJS throws null when there is no room left for an error.
+      if (error === null) return 'The script ran out of memory, or threw null.';
+      return 'The script threw ' + cut('' + error, 0, 300);
+    }
+  };
+})()`;
+
+/**
+ * QuickJS, put back to its first state before every use. That also frees whatever a script or a handle
+ * held, which is why no handle is disposed of here.
+ */
+export class Interpreter {
+  private readonly wellFormed = new LRUCache<string, true>({
+    maxSize: MOST_REMEMBERED_CHARACTERS,
+    sizeCalculation: (_, test) => test.length + 100,
+  });
+  private readonly judge: QuickJSHandle;
+  private budget: TimeBudget | undefined;
+
+  static async load(limits: Limits): Promise<Interpreter> {
+    // The package's types describe its CommonJS build, which has one `default` more.
+    const build = (await import('@jitl/quickjs-wasmfile-release-sync'))
+      .default as unknown as QuickJSSyncVariant;
+    const wasmMemory = fixedMemory(limits.memoryMb);
+    const quickJs = await newQuickJSWASMModuleFromVariant(newVariant(build, { wasmMemory }));
+    // biome-ignore lint/complexity/useLiteralKeys: the allocator is on a protected member
+    const image = new MemoryImage(wasmMemory, quickJs['module']._malloc(1));
+    return new Interpreter(quickJs.newContext(), image, limits);
+  }
+
+  private constructor(
+    private readonly context: QuickJSContext,
+    private readonly image: MemoryImage,
+    private readonly limits: Limits,
+  ) {
+    context.runtime.setMaxStackSize(Math.min(limits.stackKb * 1024, MOST_STACK_BYTES));
+    context.runtime.setInterruptHandler(() => this.budget?.isSpent());
+    this.judge = context.evalCode(JUDGE, 'sandbox', { type: 'global' }).unwrap();
+    image.capture();
+    // WebAssembly is compiled on first use, which no script should pay for.
+    this.run('return args.missing.field', '[{}, "", {"list": [1]}]');
+  }
+
+  /**
+   * Compiles without running. A body that closes its function early cannot fit both wrappers: only ","
+   * or "}" may follow a method, and neither may follow a declaration.
+   */
+  check(test: string): Failure | undefined {
+    if (this.wellFormed.get(test)) return undefined;
+    const failure =
+      this.compile(`function test${PARAMETERS} {${test}\n}`, test) ??
+      this.compile(`({ test${PARAMETERS} {${test}\n} })`, test);
+    if (!failure) this.wellFormed.set(test, true);
+    return failure;
+  }
+
+  run(test: string, input: string): Failure | undefined {
+    const malformed = this.check(test);
+    if (malformed) return { reason: `The script does not compile: ${malformed.reason}` };
+    const first = this.attempt(test, input);
+    // A script has no effects, so one that may only have waited for a processor can run again.
+    return this.budget?.isSpent() && this.budget.stalled ? this.attempt(test, input) : first;
+  }
+
+  private compile(source: string, test: string): Failure | undefined {
+    const { context } = this;
+    this.image.restore();
+    this.budget = undefined;
+    const { error } = context.evalCode(source, FILE, { type: 'global', compileOnly: true });
+    if (!error) return undefined;
+    const thrown: { message?: string; lineNumber?: number } | null = context.dump(error);
+    const line = Math.min(thrown?.lineNumber ?? 1, test.split('\n').length);
+    return { reason: thrown?.message ?? 'out of memory', line };
+  }
+
+  private attempt(test: string, input: string): Failure | undefined {
+    this.image.restore();
+    this.budget = new TimeBudget(this.limits.timeoutMs);
+    const verdict = this.verdictOn(test, input);
+    // Asked even after a `true`: a promise swallows the interrupt, and a built-in never sees it.
+    if (this.budget.isSpent()) return timedOut(this.limits);
+    if (verdict === GRANTED) return undefined;
+    return { reason: verdict || 'The script ran out of memory, or threw a value that has no text.' };
+  }
+
+  private verdictOn(test: string, input: string): string | undefined {
+    const { context } = this;
+    const script = context.evalCode(`(function ${PARAMETERS} {${test}\n})`, FILE, { type: 'global' });
+    if (script.error) return undefined;
+    const seed = context.newNumber(1 + Math.floor(Math.random() * 2147483646));
+    const result = context.callFunction(
+      this.judge,
+      context.undefined,
+      script.value,
+      context.newString(input),
+      seed,
+    );
+    return result.error ? undefined : context.getString(result.value);
+  }
+}

@@ -1,0 +1,30 @@
+export interface Limits {
+  timeoutMs: number;
+  /** The heap of one script. The interpreter cannot be given less than 10. */
+  memoryMb: number;
+  stackKb: number;
+}
+
+export interface WorkerSetup {
+  limits: Limits;
+  /** One shared cell: the id of the job that is running, or 0. It can be read while the worker is stuck. */
+  running: Int32Array;
+}
+
+/** `input` is the JSON of the function's arguments. Without it the script is only compiled. */
+export type Job = { id: number; test: string; input?: string };
+
+export interface Failure {
+  reason: string;
+  /** Where a syntax error is. */
+  line?: number;
+  /** The sandbox is at fault, not the script. */
+  unavailable?: boolean;
+}
+
+/** No failure means that the script returned true, or that it compiled. */
+export type Reply = { id: number; failure?: Failure };
+
+export function timedOut({ timeoutMs }: Limits): Failure {
+  return { reason: `The script ran for more than ${timeoutMs} ms.` };
+}
