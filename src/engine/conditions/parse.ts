@@ -1,4 +1,5 @@
-import { quote } from '../errors.js';
+import { GrantorError, quote } from '../errors.js';
+import { checkElasticsearch } from '../filter/elasticsearch.js';
 import { isJsonObject, type Json, type JsonObject } from '../json.js';
 import { parseSegment } from '../objects/paths.js';
 import type { Report } from '../report.js';
@@ -33,10 +34,10 @@ function refuseUnknownKeys(value: JsonObject, known: string[], report: Report): 
 }
 
 function checkName(value: Json | undefined, report: Report): void {
-  if (!placeholderPath(value)) parseSegment(value, report);
+  if (!isPlaceholder(value, report)) parseSegment(value, report);
 }
 
-function checkFetch(fetch: Json, report: Report): void {
+function checkFetch(fetch: Json, report: Report): undefined {
   if (!isJsonObject(fetch)) return report.error('Expected a fetch definition: {index, collection, action}.');
   refuseUnknownKeys(fetch, ['index', 'collection', 'action'], report);
   checkName(fetch.index, report.at('index'));
@@ -47,7 +48,29 @@ function checkFetch(fetch: Json, report: Report): void {
   }
   refuseUnknownKeys(action, METHODS, report.at('action'));
   if (action.get !== undefined) checkName(action.get, report.at('action', 'get'));
-  if (action.search !== undefined && !isJsonObject(action.search)) {
-    report.at('action', 'search').error('Expected a search.');
+  if (action.mget !== undefined) checkIds(action.mget, report.at('action', 'mget'));
+  if (action.search !== undefined) checkSearch(action.search, report.at('action', 'search'));
+}
+
+function checkIds(ids: Json, report: Report): undefined {
+  if (isPlaceholder(ids, report)) return;
+  if (!Array.isArray(ids)) return report.error('Expected a list of ids, or a placeholder for one.');
+  for (const [i, id] of ids.entries()) checkName(id, report.at(i));
+}
+
+function checkSearch(search: Json, report: Report): void {
+  try {
+    checkElasticsearch(search, report, (leaf) => isPlaceholder(leaf, report));
+  } catch (error) {
+    if (!(error instanceof GrantorError)) throw error;
+    report.error(error.message, error.id);
   }
+}
+
+/** Read as plain text, a misspelt placeholder would find nothing, and "nothing found" may well grant. */
+function isPlaceholder(value: Json | undefined, report: Report): boolean {
+  if (placeholderPath(value)) return true;
+  if (typeof value !== 'string' || !/^\$(request|current)/i.test(value)) return false;
+  report.error(`${quote(value)} is not a placeholder. Use $currentId, $currentUserId or $request.<path>.`);
+  return true;
 }
