@@ -15,6 +15,9 @@ export interface Section {
   implied: Path;
 }
 
+/** Kuzzle's sections for application data. */
+export const UNUSED_SECTIONS: readonly string[] = ['mappings', 'fixtures'];
+
 const KOUROU_LISTS = ['roles', 'profiles', 'users'];
 const KOUROU_MAPPING = 'usersMappings';
 

@@ -11,7 +11,7 @@ import type { RuleDefinition } from '../engine/rules/definition.js';
 import { suggest } from '../engine/suggest.js';
 import { parseCollection } from './collection.js';
 import { parseCatalogueName, parseController } from './controller.js';
-import { pathInInput, sectionsOf } from './layouts.js';
+import { pathInInput, sectionsOf, UNUSED_SECTIONS } from './layouts.js';
 import type { FormatLimits } from './limits.js';
 import { parseGroups, parseObjectPermissions, parseObjects } from './object-sections.js';
 import { parseProfile } from './profile.js';
@@ -61,9 +61,6 @@ const READERS: ReadonlyMap<string, SectionReader> = new Map([
   mappingSection('profile'),
   mappingSection('role'),
 ]);
-
-/** Kuzzle's sections for application data. */
-export const UNUSED_SECTIONS: readonly string[] = ['mappings', 'fixtures'];
 
 export function emptySecurities(): Securities {
   return {

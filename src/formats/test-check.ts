@@ -1,0 +1,76 @@
+import { isJsonObject, type Json, type JsonObject } from '../engine/json.js';
+import type { Report } from '../engine/report.js';
+import type { ActionRequest } from '../engine/roles/definitions.js';
+import type { HttpRequest } from '../engine/rules/definition.js';
+import type { FormatLimits } from './limits.js';
+import { expected, refuseUnknownKeys, whole } from './shapes.js';
+import { parseContent, parseJson, parseName } from './values.js';
+
+type Question =
+  | { kind: 'action'; request: ActionRequest }
+  | { kind: 'object'; request: { object: string; permission: string } }
+  | { kind: 'http'; request: HttpRequest };
+
+/** `user` is null for an anonymous caller. */
+export type Check = Question & { user: string | null; allowed: boolean };
+
+const KINDS = [
+  { kind: 'action', required: ['controller', 'action'], optional: ['index', 'collection', 'id', 'body'] },
+  { kind: 'object', required: ['object', 'permission'], optional: [] },
+  { kind: 'http', required: ['method', 'path'], optional: ['headers', 'body'] },
+] as const;
+
+export function parseCheck(value: unknown, report: Report, limits: FormatLimits): Check | undefined {
+  if (!isJsonObject(value)) return expected('a check', value, report);
+  const [shape, other] = KINDS.filter(({ required }) => required.some((key) => value[key] !== undefined));
+  if (!shape || other) {
+    return report.error(
+      'A check has either "controller" and "action", or "object" and "permission", or "method" and "path".',
+    );
+  }
+  return whole(report, () => {
+    refuseUnknownKeys(value, ['user', 'allowed', ...shape.required, ...shape.optional], report);
+    const user = parseCaller(value.user, report.at('user'), limits);
+    const question = parseQuestion(shape.kind, value, report, limits);
+    const { allowed } = value;
+    if (typeof allowed !== 'boolean') return expected('true or false', allowed, report.at('allowed'));
+    return user === undefined ? undefined : { ...question, user, allowed };
+  });
+}
+
+/** It cannot be left out: a forgotten user would make every refusal pass. */
+function parseCaller(value: unknown, report: Report, limits: FormatLimits): string | null | undefined {
+  if (value === undefined) return report.error("Expected a user's id, or null for an anonymous caller.");
+  return value === null ? null : parseName(value, report, limits);
+}
+
+/** Any text is taken, since a test may well ask about a malformed request. */
+function parseQuestion(
+  kind: Question['kind'],
+  check: JsonObject,
+  report: Report,
+  limits: FormatLimits,
+): Question {
+  const text = (key: string): string => {
+    const value = check[key];
+    return typeof value === 'string' ? value : (expected('text', value, report.at(key)) ?? '');
+  };
+  const isAbsent = (key: string): boolean => check[key] === undefined || check[key] === null;
+  const optionalText = (key: string): string | undefined => (isAbsent(key) ? undefined : text(key));
+
+  if (kind === 'object') return { kind, request: { object: text('object'), permission: text('permission') } };
+  const body: Json | undefined = isAbsent('body')
+    ? undefined
+    : parseJson(check.body, report.at('body'), limits);
+  if (kind === 'http') {
+    const headers = isAbsent('headers')
+      ? undefined
+      : parseContent(check.headers, report.at('headers'), limits);
+    return { kind, request: { method: text('method'), path: text('path'), headers, body } };
+  }
+  const [index, collection, id] = ['index', 'collection', 'id'].map(optionalText);
+  return {
+    kind,
+    request: { controller: text('controller'), action: text('action'), index, collection, id, body },
+  };
+}

@@ -1,0 +1,42 @@
+import type { Scalar } from 'yaml';
+import type { Path } from '../../engine/report.js';
+import { numberFault } from './faults.js';
+
+const CREDENTIAL_TEXT = /^(password|username|secret|token)$/;
+
+/** Why an unquoted value may not mean what its writer meant, if so. It never quotes the value. */
+export function valueFault(scalar: Scalar.Parsed, path: Path, inFlow: boolean): string | undefined {
+  const { value, source } = scalar;
+  if (typeof value === 'string') return textFault(scalar, inFlow);
+  if (path.at(-3) === 'credentials' && CREDENTIAL_TEXT.test(String(path.at(-1)))) {
+    return 'YAML does not read this credential as text. Put it in quotes.';
+  }
+  if (value === null || typeof value === 'boolean') return undefined;
+  if (typeof value !== 'number') return 'This value has no JSON form. Put it in quotes.';
+  if (/^[-+]?0[\dxob]|:/.test(source)) {
+    return 'YAML readers disagree on this number. Write it in plain decimal, or put it in quotes.';
+  }
+  return numberFault(value, source);
+}
+
+/** A key is always text, so `42` is fine and `042` or `1.0` is not. */
+export function keyFault(scalar: Scalar.Parsed, inFlow: boolean): string | undefined {
+  const { value, source, type } = scalar;
+  if (typeof value !== 'string') {
+    return String(value) === source
+      ? undefined
+      : 'YAML does not read this key as it is written. Put it in quotes.';
+  }
+  return type === 'PLAIN' && /^\s|\s$/.test(value)
+    ? 'This key starts or ends with an unusual space, such as a no-break space.'
+    : textFault(scalar, inFlow);
+}
+
+function textFault({ source, type }: Scalar.Parsed, inFlow: boolean): string | undefined {
+  if (type !== 'PLAIN') return undefined;
+  if (/^[“„‘].*[”“’]$/.test(source)) return 'These are typographic quotes. Use straight ones.';
+  if (inFlow && /(^|\s)\/[/*]/.test(source)) {
+    return 'A YAML comment starts with "#". For JSON, put every key in double quotes.';
+  }
+  return undefined;
+}
