@@ -87,6 +87,13 @@ describe('limits', () => {
     expect(verdicts).toEqual([denied(reason), GRANTED]);
   });
 
+  it('fails only the script that was running when a worker died', async () => {
+    // No known script kills the interpreter; a value with no text throws in the same place.
+    const fatal = { length: 1, toString: null } as unknown as string;
+    const verdicts = await Promise.all([run('return true'), run(fatal), run('return true')]);
+    expect(verdicts).toEqual([GRANTED, denied(/crashed/), GRANTED]);
+  });
+
   it('does not charge a script for a blocked event loop', async () => {
     const verdict = run('return true');
     Atomics.wait(new Int32Array(new SharedArrayBuffer(4)), 0, 0, 500);
