@@ -30,10 +30,7 @@ export type RuleDefinition = RuleFilters &
     position: number | null;
   };
 
-/**
- * What a request is, where the method and path cannot tell. Only `management` (of databases, collections,
- * indexes or their metadata) and `bulk` exist; stating one can only narrow the rules that match.
- */
+/** What a request is, where its method and path cannot tell. Stating it can only narrow the rules that match. */
 export type RequestKind = 'management' | 'bulk';
 
 export interface HttpRequest {
@@ -50,6 +47,8 @@ export interface HttpRequest {
   address?: string | null;
   /** `http` or `https`. */
   scheme?: string | null;
+  /** Such as `HTTP/1.1`. */
+  protocol?: string | null;
   kind?: RequestKind | null;
 }
 
@@ -71,8 +70,8 @@ export type RuleDecision =
     }
   | {
       allowed: false;
-      reason: 'no-rule' | 'ambiguous-path' | 'needs-body' | 'unresolved-variable';
-      /** The rule that hangs on the body, or that won and could not be applied. */
+      reason: 'no-rule' | 'ambiguous-path' | 'needs-body' | 'invalid-rule';
+      /** The rule that hangs on the body, or that does not compile. */
       ruleId: string | null;
       message: string;
     };
@@ -80,7 +79,7 @@ export type RuleDecision =
 /** What became of one rule that names a role of the caller. */
 export interface RuleStep {
   ruleId: string;
-  outcome: 'won' | 'outranked' | 'no-match' | 'lacks-flag' | 'needs-body' | 'error';
+  outcome: 'won' | 'outranked' | 'no-match' | 'lacks-flag' | 'needs-body' | 'invalid-rule';
   message: string;
 }
 

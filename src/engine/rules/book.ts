@@ -1,0 +1,121 @@
+import { quote } from '../errors.js';
+import { type CompiledRule, compileRule } from './compile.js';
+import {
+  type HttpRequest,
+  type RuleDecision,
+  type RuleDefinition,
+  type RuleExplanation,
+  type RuleStep,
+  type RuleSubject,
+  UNAUTHENTICATED,
+} from './definition.js';
+import { Exchange } from './exchange.js';
+import { NO_FILTERS } from './filters.js';
+import { judge, missingFlag, type RankedRule } from './judge.js';
+import { PathIndex } from './path-index.js';
+import { ranked } from './rank.js';
+import { contentPath } from './variables.js';
+
+export interface DecideOptions {
+  /** Its signed-in holders pass unfiltered. `admin` by default; null for none. */
+  rootRole?: string | null;
+  now?: () => number;
+}
+
+const ROOT: RuleDecision = Object.freeze({ allowed: true, ruleId: null, filters: NO_FILTERS });
+const NO_RULE: RuleDecision = Object.freeze({
+  allowed: false,
+  reason: 'no-rule',
+  ruleId: null,
+  message: 'No rule allows this request.',
+});
+const AMBIGUOUS_PATH: RuleDecision = Object.freeze({
+  allowed: false,
+  reason: 'ambiguous-path',
+  ruleId: null,
+  message: 'The path is malformed, or servers would read it in different ways.',
+});
+
+/** All request rules, compiled. It never changes: a change to the rules makes a new book. */
+export class RuleBook {
+  /** The content fields that rules read through `@user`. A bare `@user` reads them all, and gives `[]`. */
+  readonly userPaths: string[][];
+  private readonly compiled = new Map<RuleDefinition, CompiledRule>();
+  private readonly rules: RankedRule[];
+  private readonly byRole = new Map<string, PathIndex<RankedRule>>();
+
+  constructor(rules: ReadonlyMap<string, RuleDefinition>, previous?: RuleBook) {
+    this.rules = ranked(rules).map(([id, definition], rank) => {
+      const compiled = previous?.compiled.get(definition) ?? compileRule(definition);
+      this.compiled.set(definition, compiled);
+      return { id, definition, rank, predicate: compiled.predicate, filters: compiled.filters };
+    });
+    for (const rule of this.rules) {
+      for (const role of rule.definition.roles) {
+        const index = this.byRole.get(role) ?? new PathIndex();
+        this.byRole.set(role, index);
+        for (const prefix of rule.predicate?.reach.prefixes ?? [[]]) index.add(prefix, rule);
+      }
+    }
+    const paths = this.rules
+      .flatMap(({ predicate, filters }) => [...(predicate?.variables ?? []), ...(filters?.variables ?? [])])
+      .map(contentPath)
+      .filter((path) => path !== undefined);
+    this.userPaths = [...new Map(paths.map((path) => [path.join('.'), path])).values()];
+  }
+
+  decide(subject: RuleSubject, request: HttpRequest, options: DecideOptions = {}): RuleDecision {
+    const exchange = admit(subject, request, options);
+    if (!(exchange instanceof Exchange)) return exchange;
+    const lists: (readonly RankedRule[])[] = [];
+    for (const role of rolesOf(subject)) this.byRole.get(role)?.collect(exchange.segments, lists);
+    let decision = NO_RULE;
+    let rankToBeat = this.rules.length;
+    for (const list of lists) {
+      for (const rule of list) {
+        if (rule.rank >= rankToBeat) break;
+        const verdict = judge(rule, exchange);
+        if (!verdict) continue;
+        decision = verdict;
+        rankToBeat = rule.rank;
+      }
+    }
+    return decision;
+  }
+
+  /** The same decision, from a scan of every rule that names one of the subject's roles. */
+  explain(subject: RuleSubject, request: HttpRequest, options: DecideOptions = {}): RuleExplanation {
+    const exchange = admit(subject, request, options);
+    if (!(exchange instanceof Exchange)) return { decision: exchange, steps: [] };
+    const roles = rolesOf(subject);
+    const steps: RuleStep[] = [];
+    let decision: RuleDecision | undefined;
+    for (const rule of this.rules) {
+      if (!rule.definition.roles.some((role) => roles.includes(role))) continue;
+      const trace: string[] = [];
+      const verdict = judge(rule, exchange, trace);
+      let outcome: RuleStep['outcome'];
+      if (!verdict) outcome = missingFlag(rule, exchange) ? 'lacks-flag' : 'no-match';
+      else if (decision) outcome = 'outranked';
+      else if (verdict.allowed) outcome = 'won';
+      else outcome = verdict.reason === 'needs-body' ? 'needs-body' : 'invalid-rule';
+      if (verdict && !verdict.allowed) trace.push(verdict.message);
+      if (verdict && decision) trace.push(`The rule ${quote(decision.ruleId ?? '')} ranks higher.`);
+      decision ??= verdict;
+      steps.push({ ruleId: rule.id, outcome, message: trace.join(' ') });
+    }
+    return { decision: decision ?? NO_RULE, steps };
+  }
+}
+
+/** The decision, where it takes no rule; otherwise the request as rules read it. */
+function admit(subject: RuleSubject, request: HttpRequest, options: DecideOptions): Exchange | RuleDecision {
+  const { rootRole = 'admin', now = Date.now } = options;
+  const exchange = Exchange.open(subject, request, now);
+  if (!exchange) return AMBIGUOUS_PATH;
+  return subject.userId !== null && rootRole !== null && subject.roles.includes(rootRole) ? ROOT : exchange;
+}
+
+function rolesOf({ userId, roles }: RuleSubject): readonly string[] {
+  return userId === null ? [UNAUTHENTICATED, ...roles] : roles.filter((role) => role !== UNAUTHENTICATED);
+}

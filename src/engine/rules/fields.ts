@@ -1,0 +1,68 @@
+import { isPosition } from '../filter/tree.js';
+import { isJsonObject, type Json, type JsonObject, own } from '../json.js';
+import { overlap, startsWith } from './steps.js';
+
+type Paths = readonly (readonly string[])[];
+
+/** The document with the fields of a resolved `mergeRequest` in place of its own. A dotted key is a path. */
+export function applyMerge(document: JsonObject, merge: JsonObject | null): JsonObject {
+  return Object.entries(merge ?? {}).reduce(
+    (merged, [key, value]) => overwrite(merged, key.split('.'), value),
+    document,
+  );
+}
+
+function overwrite(object: JsonObject, path: readonly string[], value: Json): JsonObject {
+  const [key = '', ...below] = path;
+  const current = own(object, key);
+  const next = below.length === 0 ? value : overwrite(isJsonObject(current) ? current : {}, below, value);
+  // A dotted key of the caller's could be read as the same field.
+  const kept = Object.entries(object).filter(
+    ([name]) => !name.includes('.') || !overlap(name.split('.'), path),
+  );
+  return Object.fromEntries([...kept, [key, next]]);
+}
+
+function readProjection(projection: JsonObject): { keeps: boolean; paths: Paths } {
+  const keeps = Object.values(projection).some(Boolean);
+  const paths = Object.keys(projection).map((key) => key.split('.'));
+  return { keeps, paths: keeps ? [...paths, ['_id']] : paths };
+}
+
+/** The document as `projectResponse` shows it. A path goes through lists, into each item. */
+export function applyProjection(document: JsonObject, projection: JsonObject | null): JsonObject {
+  if (!projection) return document;
+  const { keeps, paths } = readProjection(projection);
+  return projectObject(document, paths, keeps);
+}
+
+function projectObject(object: JsonObject, paths: Paths, keeps: boolean): JsonObject {
+  return Object.fromEntries(
+    Object.entries(object).flatMap(([key, value]) =>
+      project(value, below(paths, key.split('.')), keeps).map((shown) => [key, shown]),
+    ),
+  );
+}
+
+function below(paths: Paths, steps: readonly string[]): Paths {
+  return paths.filter((path) => overlap(path, steps)).map((path) => path.slice(steps.length));
+}
+
+/** One value, or none. */
+function project(value: Json, paths: Paths, keeps: boolean): Json[] {
+  if (paths.some((path) => path.length === 0)) return keeps ? [value] : [];
+  if (paths.length === 0 || typeof value !== 'object' || value === null) return keeps ? [] : [value];
+  if (!Array.isArray(value)) return [projectObject(value, paths, keeps)];
+  return [value.flatMap((item) => project(item, paths, keeps))];
+}
+
+/** Whether filtering or sorting on this path could tell anything about what the projection hides. */
+export function touchesHidden(projection: JsonObject | null, path: readonly string[]): boolean {
+  if (!projection) return false;
+  const { keeps, paths } = readProjection(projection);
+  if (keeps) return !paths.some((kept) => startsWith(path, kept));
+  // `items.0.secret` reads `items.secret`.
+  const names = (steps: readonly string[]): string[] =>
+    steps.filter((step, i) => i === 0 || !isPosition(step));
+  return paths.some((hidden) => overlap(names(hidden), names(path)));
+}

@@ -1,0 +1,81 @@
+import { isPosition } from '../../filter/tree.js';
+import { isJsonObject, type Json, type JsonObject } from '../../json.js';
+import { startsWith } from '../steps.js';
+
+/** A field that a body sets. */
+export interface Field {
+  path: string[];
+  value: Json;
+  /** False when the value is an operator's argument, as under `$inc`, and not the field's new value. */
+  isAssigned: boolean;
+}
+
+/** A document's top-level fields, seen through update operators. Undefined when they cannot be told. */
+export function fieldsOf(document: Json): Field[] | undefined {
+  if (!isJsonObject(document)) return undefined;
+  const groups: Field[][] = [];
+  for (const [key, value] of Object.entries(document)) {
+    if (!key.startsWith('$')) groups.push([{ path: key.split('.'), value, isAssigned: true }]);
+    else if (!isJsonObject(value) || !UPDATE_OPERATORS.includes(key)) return undefined;
+    else groups.push(children([], value, key === '$set'), key === '$rename' ? renameTargets(value) : []);
+  }
+  return groups.flat();
+}
+
+const UPDATE_OPERATORS = (
+  '$set $setOnInsert $unset $inc $mul $min $max $rename $currentDate $bit ' +
+  '$push $pop $pull $pullAll $addToSet'
+).split(' ');
+
+function children(parent: readonly string[], object: JsonObject, isAssigned: boolean): Field[] {
+  return Object.entries(object).map(([key, value]) => ({
+    path: [...parent, ...key.split('.')],
+    value,
+    isAssigned,
+  }));
+}
+
+function renameTargets(renames: JsonObject): Field[] {
+  return Object.values(renames).flatMap((target) =>
+    typeof target === 'string' ? { path: target.split('.'), value: null, isAssigned: false } : [],
+  );
+}
+
+/** The fields at or beneath a key, however the body mixes nesting and dots. */
+export function fieldsAt(fields: readonly Field[], key: readonly string[]): Field[] {
+  return fields.flatMap((field) => {
+    const { path, value, isAssigned } = field;
+    if (startsWith(path, key)) return field;
+    if (!startsWith(key, path) || typeof value !== 'object' || value === null) return [];
+    return fieldsAt(children(path, Object.fromEntries(Object.entries(value)), isAssigned), key);
+  });
+}
+
+/** Whether a key may be reached through the items of a list, as `a.b` is in `{"a": [{"b": 1}]}` or `a.0.b`. */
+export function mayReach(fields: readonly Field[], key: readonly string[]): boolean {
+  const wanted = withoutItems(key);
+  const pending = [...fields];
+  for (let field = pending.pop(); field; field = pending.pop()) {
+    const path = withoutItems(field.path);
+    if (startsWith(path, wanted)) return true;
+    if (!startsWith(wanted, path) || typeof field.value !== 'object' || field.value === null) continue;
+    for (const child of children(path, Object.fromEntries(Object.entries(field.value)), false))
+      pending.push(child);
+  }
+  return false;
+}
+
+/** Drops list positions, and words such as `$[]` and `$each`. */
+function withoutItems(path: readonly string[]): string[] {
+  return path.filter((step, i) => i === 0 || !(isPosition(step) || step.startsWith('$')));
+}
+
+/** Whether every leaf is, or lies beneath, one of the keys. A list is a leaf. */
+export function staysWithin(fields: readonly Field[], keys: readonly string[][]): boolean {
+  return fields.every(({ path, value }) => {
+    if (keys.some((key) => startsWith(path, key))) return true;
+    if (!isJsonObject(value) || !keys.some((key) => startsWith(key, path))) return false;
+    const inner = children(path, value, false);
+    return inner.length > 0 && staysWithin(inner, keys);
+  });
+}

@@ -1,0 +1,60 @@
+import { quote } from '../../errors.js';
+import { own } from '../../json.js';
+import type { Report } from '../../report.js';
+import { suggest } from '../../suggest.js';
+import type { Variable } from '../variables.js';
+import { Arguments, type Findings } from './arguments.js';
+import { BODY_BUILTINS } from './body-builtins.js';
+import type { Builtins } from './builtin.js';
+import { type Evaluate, evaluator, type Leaf } from './evaluate.js';
+import { type Call, parsePredicate, type Tree } from './parse.js';
+import { PATH_BUILTINS } from './path-builtins.js';
+import { PredicateError, pointAt } from './problem.js';
+import { type Reach, reachOf } from './reach.js';
+import { REQUEST_BUILTINS } from './request-builtins.js';
+
+export interface Predicate {
+  tree: Tree<Leaf>;
+  evaluate: Evaluate;
+  reach: Reach;
+  variables: readonly Variable[];
+}
+
+/** No setting allows deeper nesting, so that the stack holds. */
+const DEEPEST = 256;
+const MOST_WARNINGS = 10;
+
+const BUILTINS: Builtins = { ...PATH_BUILTINS, ...REQUEST_BUILTINS, ...BODY_BUILTINS };
+
+/** Reports a bad predicate with a caret at the place. Throws `LIMIT_EXCEEDED` if it nests too deeply. */
+export function compilePredicate(text: string, report: Report, maxDepth = DEEPEST): Predicate | undefined {
+  let warnings = 0;
+  const findings: Findings = {
+    variables: [],
+    warn(message, offset) {
+      if (warnings++ < MOST_WARNINGS) report.warn(pointAt(text, offset, message));
+    },
+  };
+  try {
+    const tree = bind(parsePredicate(text, Math.min(maxDepth, DEEPEST)), findings);
+    return { tree, evaluate: evaluator(tree), reach: reachOf(tree), variables: findings.variables };
+  } catch (error) {
+    if (!(error instanceof PredicateError)) throw error;
+    return report.error(pointAt(text, error.offset, error.message));
+  }
+}
+
+function bind(tree: Tree<Call>, findings: Findings): Tree<Leaf> {
+  if (tree.kind === 'not') return { kind: 'not', operand: bind(tree.operand, findings) };
+  if (tree.kind !== 'call')
+    return { ...tree, operands: tree.operands.map((operand) => bind(operand, findings)) };
+  const { text, start } = tree.name;
+  const builtin = own(BUILTINS, text);
+  if (!builtin) {
+    throw new PredicateError(
+      `There is no predicate ${quote(text)}.${suggest(text, Object.keys(BUILTINS))}`,
+      start,
+    );
+  }
+  return { ...tree, check: builtin.compile(new Arguments(tree, builtin, findings)) };
+}

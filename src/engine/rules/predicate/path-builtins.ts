@@ -1,0 +1,133 @@
+import { quote } from '../../errors.js';
+import { isAmbiguous, segmentsOf } from '../exchange.js';
+import { type Arguments, variableIn } from './arguments.js';
+import type { Read } from './attributes.js';
+import type { Builtins, Prefix } from './builtin.js';
+import { compileTemplate } from './path-template.js';
+import { compileRegex, regexPrefix } from './regex.js';
+import type { Scope } from './scope.js';
+
+const PATH_ATTRIBUTES = ['%R', '%U', '%{RELATIVE_PATH}', '%{REQUEST_PATH}', '%{REQUEST_URL}'];
+
+export const PATH_BUILTINS: Builtins = {
+  path: {
+    parameters: ['path'],
+    compile(args) {
+      const { read, prefixes } = pathList(args);
+      return {
+        prefixes,
+        test(scope) {
+          const { path } = scope.exchange;
+          return read(scope).includes(path.endsWith('/') ? path.slice(0, -1) : path);
+        },
+      };
+    },
+  },
+
+  'path-prefix': {
+    parameters: ['path'],
+    compile(args) {
+      const { read, prefixes } = pathList(args);
+      return {
+        prefixes,
+        exact: prefixes !== undefined,
+        captures: true,
+        test(scope) {
+          const { path } = scope.exchange;
+          let longest = -1;
+          for (const prefix of read(scope)) {
+            const covers = path.startsWith(prefix) && (path[prefix.length] ?? '/') === '/';
+            if (covers) longest = Math.max(longest, prefix.length);
+          }
+          if (longest >= 0) scope.capture('remaining', path.slice(longest));
+          return longest >= 0;
+        },
+      };
+    },
+  },
+
+  'path-suffix': {
+    parameters: ['path'],
+    compile(args) {
+      const suffixes = args.literals('path');
+      return { test: ({ exchange }) => suffixes.some((suffix) => exchange.path.endsWith(suffix)) };
+    },
+  },
+
+  'path-template': {
+    parameters: ['value', 'match'],
+    compile(args) {
+      const token = args.one('value');
+      const template = compileTemplate(args.literal(token), token.start, args.findings.warn);
+      const { read, isPath } = inputOf(args, 'match');
+      return {
+        prefixes: isPath ? [template.prefix] : undefined,
+        captures: true,
+        test(scope) {
+          const input = read(scope);
+          return input !== undefined && template.matches(input, scope);
+        },
+      };
+    },
+  },
+
+  regex: {
+    parameters: ['pattern', 'value', 'full-match', 'case-sensitive'],
+    compile(args) {
+      const token = args.one('pattern');
+      const fullMatch = args.flag('full-match', false);
+      const caseSensitive = args.flag('case-sensitive', true);
+      const regex = compileRegex(args.literal(token), caseSensitive, token.start);
+      const { read, isPath } = inputOf(args, 'value');
+      return {
+        prefixes: isPath && caseSensitive ? [regexPrefix(token.text, fullMatch)] : undefined,
+        captures: true,
+        test(scope) {
+          const input = read(scope);
+          if (input === undefined) return false;
+          const matcher = regex.matcher(input);
+          if (!(fullMatch ? matcher.matches() : matcher.find())) return false;
+          for (let i = 0; i <= regex.groupCount(); i++)
+            scope.capture(String(i), matcher.group(i) ?? undefined);
+          return true;
+        },
+      };
+    },
+  },
+};
+
+function inputOf(args: Arguments, name: string): { read: Read; isPath: boolean } {
+  if (!args.has(name)) return { read: ({ exchange }) => exchange.path, isPath: true };
+  const token = args.one(name);
+  return { read: args.operand(token), isPath: PATH_ATTRIBUTES.includes(token.text) };
+}
+
+/** The call's paths, normalised. Their prefixes are known unless one is a variable. */
+function pathList(args: Arguments): { read: (scope: Scope) => string[]; prefixes?: Prefix[] } {
+  const tokens = args.list('path');
+  if (tokens.some(variableIn)) {
+    const read = args.texts(
+      'path',
+      ({ text }) =>
+        () =>
+          text || '/',
+    );
+    // An empty value must not stand for the root, which covers everything.
+    return { read: (scope) => read(scope).map((path) => normalise(path || (scope.doubt() ?? ''))) };
+  }
+  for (const { text, start } of tokens) {
+    if (/[{%]|.\*|\*./.test(text.replace(/\/\*$/, '')) || isAmbiguous(normalise(text))) {
+      const hint = 'It is compared as written with the decoded path; for variables, use path-template.';
+      args.findings.warn(`${quote(text)} is unlikely to match. ${hint}`, start);
+    }
+  }
+  const paths = tokens.map(({ text }) => normalise(text));
+  return { read: () => paths, prefixes: paths.map(segmentsOf) };
+}
+
+/** With a leading slash and no trailing one, which leaves the root empty. */
+function normalise(path: string): string {
+  let end = path.length;
+  while (path[end - 1] === '/') end--;
+  return end === 0 || path.startsWith('/') ? path.slice(0, end) : `/${path.slice(0, end)}`;
+}
