@@ -5,8 +5,7 @@ export interface FilterOptions {
 }
 
 const DEFAULT_DEPTH = 16;
-// These keep any filter, even beside a rule's, within what SQLite can parse and bind.
-const GREATEST_DEPTH = 20;
+// These bound the work that one filter asks of the database.
 const MOST_NESTED_LISTS = 3;
 const MOST_CONDITIONS = 256;
 const MOST_VALUES = 10_000;
@@ -18,7 +17,7 @@ export class Budget {
   private values = 0;
 
   constructor({ maxDepth = DEFAULT_DEPTH }: FilterOptions = {}) {
-    this.maxDepth = Math.min(maxDepth, GREATEST_DEPTH);
+    this.maxDepth = maxDepth;
   }
 
   checkDepth(depth: number): void {

@@ -66,17 +66,19 @@ function equalsAny(node: Node, values: readonly Json[]): Sql {
 
 /** SQLite's own date functions take much that ISO_DATE does not, so each part is checked first. */
 function instant(text: Sql): Sql {
+  const [day, afterSeconds] = [raw('substr(s, 1, 10)'), raw('substr(s, 20)')];
+  const zone = sql`ltrim(${afterSeconds}, '.0123456789')`;
   return sql`(
-    SELECT CASE WHEN day GLOB '[1-9][0-9][0-9][0-9]-*' AND date(day, '+0 days') = day THEN CASE
-      WHEN s = day THEN unixepoch(day) * 1000
+    SELECT CASE
+      WHEN s NOT GLOB '[1-9][0-9][0-9][0-9]-*' OR date(${day}, '+0 days') IS NOT ${day} THEN NULL
+      WHEN s = ${day} THEN unixepoch(s) * 1000
       WHEN s GLOB '??????????T[0-2][0-9]:[0-5][0-9]:[0-5][0-9]*' AND substr(s, 12, 2) < '24'
-        AND (zone = 'Z' OR zone GLOB '[+-][01][0-9]:[0-5][0-9]')
-        AND (substr(s, 20) = zone OR substr(s, 20) GLOB '.[0-9]*' AND s NOT GLOB '*.*.*')
-      THEN (unixepoch(substr(s, 1, 19)) + unixepoch('1970-01-01T00:00:00' || zone)) * 1000
-        + substr(replace(substr(s, 20), zone, '') || '0000', 2, 3)
-    END END
-    FROM (SELECT value AS s, substr(value, 1, 10) AS day, ltrim(substr(value, 20), '.0123456789') AS zone
-      FROM json_each(json_array(${text}))))`;
+        AND (${zone} = 'Z' OR ${zone} GLOB '[+-][01][0-9]:[0-5][0-9]')
+        AND (${afterSeconds} = ${zone} OR ${afterSeconds} GLOB '.[0-9]*' AND s NOT GLOB '*.*.*')
+      THEN (unixepoch(substr(s, 1, 19)) + unixepoch('1970-01-01T00:00:00' || ${zone})) * 1000
+        + substr(replace(${afterSeconds}, ${zone}, '') || '0000', 2, 3)
+    END
+    FROM (SELECT ${text} AS s))`;
 }
 
 export const sqliteJson: JsonSql = {
