@@ -1,0 +1,27 @@
+// Writes the files that follow from the code. With --check it writes nothing, and fails if one is stale.
+import { existsSync, readFileSync, writeFileSync } from 'node:fs';
+import { printSchema } from '../src/graphql/schema.js';
+import { listSettings } from '../src/settings/table.js';
+
+function settingsPage(): string {
+  const page = readFileSync('docs/settings.md', 'utf8');
+  const rows = listSettings().map(({ key, env, setting: { fallback, description } }) => {
+    const shown = typeof fallback === 'object' ? JSON.stringify(fallback) : String(fallback);
+    const isNone = ['null', '[]', '{}'].includes(shown);
+    return `| \`${key}\` | \`${env}\` | ${isNone ? '' : `\`${shown}\``} | ${description} |`;
+  });
+  const head = '| Key | Variable | Default | Meaning |\n|---|---|---|---|\n';
+  return `${page.slice(0, page.indexOf(head))}${head}${rows.join('\n')}\n`;
+}
+
+for (const [file, content] of [
+  ['schema.graphql', printSchema()],
+  ['docs/settings.md', settingsPage()],
+] as const) {
+  if (!process.argv.includes('--check')) {
+    writeFileSync(file, content);
+  } else if (!existsSync(file) || readFileSync(file, 'utf8') !== content) {
+    console.error(`${file} is stale. Run: npm run schema`);
+    process.exitCode = 1;
+  }
+}

@@ -1,0 +1,74 @@
+import { LRUCache } from 'lru-cache';
+import { type CompiledPolicy, type CompiledRole, compileProfile, compileRole } from './compile.js';
+import type { ProfileDefinition, RoleDefinition } from './definitions.js';
+
+/** What a list of profiles adds up to. Users with the same profiles share one. */
+export interface Access {
+  readonly policies: readonly CompiledPolicy[];
+  /** Requests a second; 0 is no limit. */
+  readonly rateLimit: number;
+  /** What request rules match: the profile ids, and the ids of roles held without restriction. */
+  readonly roleNames: readonly string[];
+}
+
+const CACHED_COMBINATIONS = 20_000;
+
+/** One state of all roles and profiles, compiled as they are first used. */
+export class RoleBook {
+  readonly #compiledRoles: WeakMap<RoleDefinition, CompiledRole>;
+  readonly #compiledProfiles = new Map<string, CompiledPolicy[]>();
+  // Bounded by size rather than by count, which would allocate all its slots for every book.
+  readonly #accesses = new LRUCache<string, Access>({
+    maxSize: CACHED_COMBINATIONS,
+    sizeCalculation: () => 1,
+  });
+
+  constructor(
+    readonly roles: ReadonlyMap<string, RoleDefinition>,
+    readonly profiles: ReadonlyMap<string, ProfileDefinition>,
+    previous?: RoleBook,
+  ) {
+    this.#compiledRoles = previous ? previous.#compiledRoles : new WeakMap();
+  }
+
+  /** `confined` leaves out everything on the `security` and `admin` controllers. */
+  access(profileIds: readonly string[], confined = false): Access {
+    // No name holds a control character.
+    const key = (profileIds.length === 1 ? profileIds[0] : profileIds.join('\n')) + (confined ? '\t' : '');
+    let access = this.#accesses.get(key);
+    if (!access) {
+      access = this.#combine(profileIds, confined);
+      this.#accesses.set(key, access);
+    }
+    return access;
+  }
+
+  policiesOf(profileId: string): readonly CompiledPolicy[] {
+    const known = this.#compiledProfiles.get(profileId);
+    if (known) return known;
+    const profile = this.profiles.get(profileId);
+    if (!profile) return [];
+    const policies = compileProfile(profileId, profile, (roleId) => this.#role(roleId));
+    this.#compiledProfiles.set(profileId, policies);
+    return policies;
+  }
+
+  #combine(profileIds: readonly string[], confined: boolean): Access {
+    const held = profileIds.flatMap((id) => this.policiesOf(id));
+    const limits = profileIds.flatMap((id) => this.profiles.get(id)?.rateLimit ?? []);
+    const unrestrictedRoles = held.filter(({ scope }) => scope === null).map(({ roleId }) => roleId);
+    return {
+      policies: confined ? held.map((policy) => ({ ...policy, privileged: false })) : held,
+      rateLimit: limits.includes(0) ? 0 : Math.max(0, ...limits),
+      roleNames: [...new Set([...profileIds, ...unrestrictedRoles])],
+    };
+  }
+
+  #role(roleId: string): CompiledRole | undefined {
+    const definition = this.roles.get(roleId);
+    if (!definition) return undefined;
+    const role = this.#compiledRoles.get(definition) ?? compileRole(definition);
+    this.#compiledRoles.set(definition, role);
+    return role;
+  }
+}

@@ -1,0 +1,40 @@
+export type RightValue = 'ALLOWED' | 'CONDITIONAL';
+
+/** One row of a rights list. */
+export interface Right {
+  controller: string;
+  action: string;
+  index: string | null;
+  collection: string | null;
+  /** What a wildcard leaves out: `controller:action` or `controller:*`. */
+  except: readonly string[];
+  value: RightValue;
+}
+
+export interface CoveredRequest {
+  controller: string;
+  action: string;
+  index?: string | null;
+  collection?: string | null;
+}
+
+export function covers(right: Right, { controller, action, index, collection }: CoveredRequest): boolean {
+  return (
+    (right.controller === '*' || right.controller === controller) &&
+    (right.action === '*' || right.action === action) &&
+    (right.index === null || index == null || right.index === index) &&
+    (right.collection === null || index == null || collection == null || right.collection === collection) &&
+    !right.except.some((name) => name === `${controller}:${action}` || name === `${controller}:*`)
+  );
+}
+
+/** What a rights list says about a request; null when no row covers it. */
+export function lookUp(rights: readonly Right[], request: CoveredRequest): RightValue | null {
+  let found: RightValue | null = null;
+  for (const right of rights) {
+    if (!covers(right, request)) continue;
+    if (right.value === 'ALLOWED') return 'ALLOWED';
+    found = 'CONDITIONAL';
+  }
+  return found;
+}

@@ -1,0 +1,29 @@
+import type { CompiledPolicy } from './compile.js';
+import { decide } from './decide.js';
+import { PRIVILEGED_CONTROLLERS } from './definitions.js';
+
+/**
+ * A `security` or `admin` right that `wanted` grants, even under a condition, and that `held` does not
+ * grant outright. Undefined when there is none.
+ */
+export function privilegeBeyond(
+  held: readonly CompiledPolicy[],
+  wanted: readonly CompiledPolicy[],
+): string | undefined {
+  for (const controller of PRIVILEGED_CONTROLLERS) {
+    // `*` stands for every action that no role names: they are all decided alike.
+    const actions = new Set(['*']);
+    for (const { role } of [...wanted, ...held]) {
+      for (const action of (role.get(controller) ?? role.get('*'))?.keys() ?? []) actions.add(action);
+    }
+    for (const action of actions) {
+      const request = { controller, action };
+      if (decide(wanted, request) && decide(held, request) !== true) return `${controller}:${action}`;
+    }
+  }
+  return undefined;
+}
+
+export function holdsPrivilege(policies: readonly CompiledPolicy[]): boolean {
+  return privilegeBeyond([], policies) !== undefined;
+}

@@ -1,0 +1,42 @@
+import DataLoader from 'dataloader';
+import type { Caller } from '../services/callers.js';
+import type { Core } from '../services/core.js';
+import type { Actor } from '../services/log/transaction.js';
+
+type Batch<Value> = (core: Core, keys: string[]) => Promise<ReadonlyMap<string, Value>>;
+
+export interface Context {
+  readonly core: Core;
+  /** The guard brings it up to date before each guarded field. */
+  caller: Caller;
+  /** The request that the guard allowed for the running mutation; mutations run one at a time. */
+  actor: Actor | null;
+  loaders: Map<Batch<unknown>, DataLoader<string, unknown>> | null;
+}
+
+export function createContext(core: Core, caller: Caller): Context {
+  return { core, caller, actor: null, loaders: null };
+}
+
+export function actorOf({ actor }: Context): Actor {
+  if (!actor) throw new Error('Only a guarded mutation can write.');
+  return actor;
+}
+
+/**
+ * Loads one key, in one query with all the others that this operation asks of `batch` meanwhile.
+ * Nothing is remembered, since an earlier mutation or event of the operation may have outdated it.
+ */
+export function load<Value>(context: Context, batch: Batch<Value>, key: string): Promise<Value | undefined> {
+  context.loaders ??= new Map();
+  let loader = context.loaders.get(batch);
+  if (!loader) {
+    const loadAll = async (keys: readonly string[]): Promise<unknown[]> => {
+      const found = await batch(context.core, [...new Set(keys)]);
+      return keys.map((each) => found.get(each));
+    };
+    loader = new DataLoader(loadAll, { cache: false });
+    context.loaders.set(batch, loader);
+  }
+  return loader.load(key) as Promise<Value | undefined>;
+}

@@ -1,0 +1,72 @@
+import { GraphQLError } from 'graphql';
+import { type ErrorCode, GrantorError } from '../engine/errors.js';
+import type { Core } from '../services/core.js';
+import { asUnavailable } from '../store/failures.js';
+
+export const HTTP_STATUS: Readonly<Record<ErrorCode, number>> = {
+  UNAUTHENTICATED: 401,
+  FORBIDDEN: 403,
+  NOT_FOUND: 404,
+  CONFLICT: 409,
+  BAD_USER_INPUT: 400,
+  RATE_LIMITED: 429,
+  LIMIT_EXCEEDED: 400,
+  UNAVAILABLE: 503,
+};
+
+/** The error that a caller may see, if there is one. A database outage is logged on the way. */
+export function expectedError(core: Core, error: unknown): GrantorError | undefined {
+  if (error instanceof GrantorError) return error;
+  const outage = asUnavailable(error);
+  if (outage) core.log.error({ err: error }, outage.message);
+  return outage;
+}
+
+export function httpOf({ code, details }: GrantorError): { status: number; headers: Record<string, string> } {
+  const status = String(details.limit).endsWith('Bytes') ? 413 : HTTP_STATUS[code];
+  if (code === 'UNAUTHENTICATED') return { status, headers: { 'www-authenticate': 'Bearer' } };
+  if (code !== 'RATE_LIMITED' && code !== 'UNAVAILABLE') return { status, headers: {} };
+  return { status, headers: { 'retry-after': String(details.retryAfter ?? 1) } };
+}
+
+/** Turns anything thrown into what the caller gets. What was not meant for them is logged and masked. */
+export function presentError(core: Core, thrown: unknown): GraphQLError {
+  let cause = thrown;
+  while (cause instanceof GraphQLError && cause.originalError) cause = cause.originalError;
+  const located = thrown instanceof GraphQLError ? thrown : undefined;
+  const place = {
+    nodes: located?.nodes,
+    source: located?.source,
+    positions: located?.positions,
+    path: located?.path,
+  };
+
+  const expected = expectedError(core, cause);
+  if (expected) {
+    const { code, id, details, message } = expected;
+    // A field's error travels with the other fields' data; only a refused operation sets the status.
+    const setsStatus = !place.path || code === 'RATE_LIMITED';
+    return new GraphQLError(message, {
+      ...place,
+      extensions: { code, id, ...details, ...(setsStatus && { http: httpOf(expected) }) },
+    });
+  }
+  if (located && cause instanceof GraphQLError) {
+    if (located.extensions.code || located.path) return located;
+    const extensions = { ...located.extensions, code: 'BAD_USER_INPUT', id: 'api.assert.invalid_type' };
+    return new GraphQLError(withoutEchoedValue(located.message), { ...place, extensions });
+  }
+  core.log.error({ err: cause, path: place.path }, 'Unexpected error.');
+  return new GraphQLError('Unexpected error.', {
+    ...place,
+    extensions: { code: 'INTERNAL_SERVER_ERROR', unexpected: true },
+  });
+}
+
+// GraphQL repeats a variable's whole value in its error, passwords included.
+function withoutEchoedValue(message: string): string {
+  return message.replace(
+    /^(Variable "\$\w+") got invalid value [\s\S]*?( at "[^"]*")?; (?=[A-Z][^;]*$)/,
+    '$1 is not valid$2: ',
+  );
+}

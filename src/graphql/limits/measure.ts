@@ -1,0 +1,114 @@
+import {
+  type DocumentNode,
+  type FieldNode,
+  type GraphQLField,
+  type GraphQLNamedType,
+  type GraphQLSchema,
+  getNamedType,
+  getNullableType,
+  isListType,
+  Kind,
+  type OperationDefinitionNode,
+  type SelectionSetNode,
+  valueFromASTUntyped,
+} from 'graphql';
+import { DEFAULT_PAGE_SIZE } from '../../services/paging.js';
+import type { Usage } from '../../services/rate-limit/limit.js';
+import type { Settings } from '../../settings/table.js';
+import { actionOf, guardExtensions } from '../action.js';
+import { fragmentsOf, mergeFields, subselections } from './document.js';
+
+export type Variables = Readonly<Record<string, unknown>>;
+type Cost = (variables: Variables) => number;
+
+/** What an operation takes, worked out once for its document. */
+export interface Measure {
+  usage: Usage;
+  cost: Cost;
+}
+
+/** Assumed for a list that has no page size, such as a user's profiles. */
+const LIST_WEIGHT = 5;
+/** One full introspection fits in the default limit; many do not. */
+const INTROSPECTION_WEIGHT = 300;
+
+export function measureOperation(
+  schema: GraphQLSchema,
+  document: DocumentNode,
+  operation: OperationDefinitionNode,
+  limits: Settings['limits'],
+): Measure {
+  const fragments = fragmentsOf(document);
+  const root = schema.getRootType(operation.operation) ?? undefined;
+
+  const argument = (node: FieldNode, name: string): ((variables: Variables) => unknown) => {
+    const value = node.arguments?.find((given) => given.name.value === name)?.value;
+    if (value?.kind !== Kind.VARIABLE) {
+      const literal = value && valueFromASTUntyped(value);
+      return () => literal;
+    }
+    const declared = operation.variableDefinitions?.find(
+      ({ variable }) => variable.name.value === value.name.value,
+    );
+    const fallback = declared?.defaultValue && valueFromASTUntyped(declared.defaultValue);
+    return (variables) => variables[value.name.value] ?? fallback;
+  };
+
+  // Sizes past their own limits are refused by those, with a better message.
+  const repeats = (node: FieldNode, field: GraphQLField<unknown, unknown> | undefined): Cost => {
+    if (!field)
+      return () =>
+        node.name.value === '__schema' || node.name.value === '__type' ? INTROSPECTION_WEIGHT : 1;
+    if (field.args.some(({ name }) => name === 'first')) {
+      const first = argument(node, 'first');
+      return (variables) => clamp(Number(first(variables) ?? DEFAULT_PAGE_SIZE), limits.pageSize);
+    }
+    if (!isListType(getNullableType(field.type)) || field.name === 'nodes' || field.name === 'edges')
+      return () => 1;
+    const batch = field.args.find(({ type }) => isListType(getNullableType(type)));
+    if (!batch) return () => LIST_WEIGHT;
+    const items = argument(node, batch.name);
+    return (variables) =>
+      clamp(Number((items(variables) as unknown[] | undefined)?.length), limits.batchSize);
+  };
+
+  const costOf = (selectionSets: readonly SelectionSetNode[], type: GraphQLNamedType | undefined): Cost => {
+    let leaves = 0;
+    const branches: Cost[] = [];
+    for (const nodes of mergeFields(selectionSets, fragments).values()) {
+      leaves++;
+      const [node] = nodes;
+      if (!node?.selectionSet) continue;
+      const field = fieldOf(type, node);
+      const [times, each] = [
+        repeats(node, field),
+        costOf(subselections(nodes), field && getNamedType(field.type)),
+      ];
+      branches.push((variables) => times(variables) * each(variables));
+    }
+    return (variables) => branches.reduce((sum, branch) => sum + branch(variables), leaves);
+  };
+
+  const usage = { requests: 0, logins: 0, logouts: 0 };
+  for (const [node] of mergeFields([operation.selectionSet], fragments).values()) {
+    const field = node && fieldOf(root, node);
+    const name = field && actionOf(schema, field);
+    if (field && guardExtensions(field).isLogin) usage.logins++;
+    else if (name?.controller === 'auth' && name.action === 'logout') usage.logouts++;
+    // Many clients add `__typename` to every selection by themselves.
+    else if (node?.name.value !== '__typename') usage.requests++;
+  }
+  if (usage.requests + usage.logins + usage.logouts === 0) usage.requests = 1;
+  return { usage, cost: costOf([operation.selectionSet], root) };
+}
+
+function fieldOf(
+  type: GraphQLNamedType | undefined,
+  node: FieldNode,
+): GraphQLField<unknown, unknown> | undefined {
+  return type && 'getInterfaces' in type ? type.getFields()[node.name.value] : undefined;
+}
+
+function clamp(size: number, most: number): number {
+  return size >= 1 ? Math.min(size, most) : 1;
+}

@@ -1,0 +1,78 @@
+import type { GraphQLSchema } from 'graphql';
+import { createYoga, type YogaServerInstance } from 'graphql-yoga';
+import { type Logger, pino } from 'pino';
+import type { Context } from '../graphql/context.js';
+import { presentError } from '../graphql/errors.js';
+import { catalogueOf } from '../graphql/native-catalogue.js';
+import { Operations } from '../graphql/operations.js';
+import { buildSchema } from '../graphql/schema.js';
+import type { Core } from '../services/core.js';
+import { startCore } from '../services/start.js';
+import type { Settings } from '../settings/table.js';
+import { type ServerContext, useNotFound } from './plugin.js';
+import { useAccountRoutes } from './use-account-routes.js';
+import { useCaller } from './use-caller.js';
+import { useConsole } from './use-console.js';
+import { useCors } from './use-cors.js';
+import { useDocuments } from './use-documents.js';
+import { useForwardAuth } from './use-forward-auth.js';
+import { useGraphiql } from './use-graphiql.js';
+import { useHealth } from './use-health.js';
+import { useRateLimit } from './use-rate-limit.js';
+import { useRequestId } from './use-request-id.js';
+import { useRevision } from './use-revision.js';
+import { useStreams } from './use-streams.js';
+
+export interface AppOptions {
+  settings: Settings;
+  log?: Logger;
+  /** Told of each SQL statement. */
+  onQuery?: (sql: string) => void;
+}
+
+/** A whole server but for its socket. */
+export interface App {
+  core: Core;
+  schema: GraphQLSchema;
+  operations: Operations;
+  yoga: YogaServerInstance<ServerContext, Context>;
+}
+
+export async function createApp({
+  settings,
+  log = pino({ level: settings.logLevel }),
+  onQuery,
+}: AppOptions): Promise<App> {
+  const schema = buildSchema();
+  const core = await startCore({ settings, log, catalogue: catalogueOf(schema), onQuery });
+  const operations = new Operations(core, schema);
+  const yoga = createYoga<ServerContext, Context>({
+    schema,
+    maskedErrors: { maskError: (error) => presentError(core, error) },
+    // Yoga's own routes match on how a URL ends, query included: `/forward-auth?x=/health` would be a 200.
+    healthCheckEndpoint: '\0',
+    graphiql: false,
+    landingPage: false,
+    cors: false,
+    multipart: false,
+    maxRequestBodySize: false,
+    parserAndValidationCache: false,
+    logging: false,
+    plugins: [
+      useRequestId(),
+      useCors(core),
+      ...useHealth(core),
+      ...useForwardAuth(core),
+      ...useAccountRoutes(core),
+      ...useConsole(core),
+      useGraphiql(core),
+      useNotFound(core),
+      useCaller(core),
+      useDocuments(operations),
+      useRateLimit(operations),
+      useRevision(core),
+      ...useStreams(core),
+    ],
+  });
+  return { core, schema, operations, yoga };
+}

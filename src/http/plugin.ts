@@ -1,0 +1,94 @@
+import type { IncomingMessage } from 'node:http';
+import type { Plugin } from 'graphql-yoga';
+import { GrantorError } from '../engine/errors.js';
+import type { MaybePromise } from '../engine/maybe-promise.js';
+import type { Context } from '../graphql/context.js';
+import { expectedError, httpOf } from '../graphql/errors.js';
+import type { Caller } from '../services/callers.js';
+import type { Core } from '../services/core.js';
+
+/** What travels with one request. */
+export interface ServerContext {
+  /** Given by Node's server. */
+  req?: IncomingMessage;
+  /** The peer's address, for a fetch handler that has no socket. */
+  address?: string;
+  requestId?: string;
+  caller?: Caller;
+}
+
+export type HttpPlugin = Plugin<Context, ServerContext>;
+
+export interface Reply {
+  status: number;
+  headers?: Record<string, string>;
+  body?: string | Uint8Array<ArrayBuffer> | null;
+}
+
+export type Handler = (request: Request, serverContext: ServerContext) => MaybePromise<Reply | undefined>;
+
+/** The path of a request's URL, without the cost of parsing all of it. */
+export function pathOf({ url }: Request): string {
+  const start = url.indexOf('/', url.indexOf('//') + 2);
+  const end = url.indexOf('?', start);
+  return start < 0 ? '/' : url.slice(start, end < 0 ? undefined : end);
+}
+
+export function json(status: number, value: unknown, headers?: Record<string, string>): Reply {
+  const all = { 'content-type': 'application/json; charset=utf-8', 'cache-control': 'no-store', ...headers };
+  return { status, headers: all, body: JSON.stringify(value) };
+}
+
+/** Answers one exact path, or those that a function picks. With no reply, the request goes on. */
+export function useRoute(
+  core: Core,
+  path: string | ((path: string) => boolean),
+  handle: Handler,
+): HttpPlugin {
+  const matches = typeof path === 'string' ? (given: string) => given === path : path;
+  return {
+    onRequest({ request, serverContext, fetchAPI, endResponse }) {
+      if (!matches(pathOf(request))) return;
+      const send = (reply: Reply | undefined): void => {
+        if (reply) endResponse(new fetchAPI.Response(reply.body ?? null, reply));
+      };
+      const fail = (error: unknown): void => send(errorReply(core, error));
+      try {
+        const reply = handle(request, serverContext);
+        return reply instanceof Promise ? reply.then(send, fail) : send(reply);
+      } catch (error) {
+        return fail(error);
+      }
+    },
+  };
+}
+
+export function errorReply(core: Core, error: unknown): Reply {
+  const expected = expectedError(core, error);
+  if (!expected) {
+    core.log.error({ err: error }, 'Unexpected error.');
+    return json(500, {
+      errors: [{ message: 'Unexpected error.', extensions: { code: 'INTERNAL_SERVER_ERROR' } }],
+    });
+  }
+  const { message, code, id, details } = expected;
+  const { status, headers } = httpOf(expected);
+  return json(status, { errors: [{ message, extensions: { code, id, ...details } }] }, headers);
+}
+
+/** Goes after every route: Yoga by itself would take any path that ends in its endpoint. */
+export function useNotFound(core: Core): HttpPlugin {
+  return useRoute(
+    core,
+    (path) => path !== '/graphql',
+    (request) => {
+      if (pathOf(request) === '/' && core.settings.graphiql)
+        return { status: 302, headers: { location: 'graphql' } };
+      throw new GrantorError(
+        'NOT_FOUND',
+        'api.process.route_not_found',
+        'There is nothing here. The API is at /graphql.',
+      );
+    },
+  );
+}

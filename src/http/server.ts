@@ -1,0 +1,48 @@
+import { once } from 'node:events';
+import { createServer, type Server } from 'node:http';
+import type { AddressInfo } from 'node:net';
+import { GrantorError } from '../engine/errors.js';
+import type { App } from './app.js';
+import { serveWebSockets } from './websocket.js';
+
+export interface Listening {
+  /** Such as `http://127.0.0.1:4000`. */
+  url: string;
+  /** Lets running requests finish, within `shutdownGrace`, and closes the app. */
+  close(): Promise<void>;
+}
+
+export async function listen(app: App): Promise<Listening> {
+  const { host, port } = app.core.settings;
+  const server = createServer(app.yoga.requestListener);
+  // Longer than the usual idle time of proxies, so that they close first and never reuse a dead connection.
+  server.keepAliveTimeout = 65_000;
+  serveWebSockets(server, app);
+  try {
+    await once(server.listen(port, host), 'listening');
+  } catch (error) {
+    await app.core.close();
+    const cause =
+      (error as NodeJS.ErrnoException).code === 'EADDRINUSE' ? 'the port is in use' : String(error);
+    throw new GrantorError(
+      'UNAVAILABLE',
+      'core.listen.failed',
+      `Cannot listen on ${host}:${port}: ${cause}. See --host and --port.`,
+    );
+  }
+  const url = `http://${host.includes(':') ? `[${host}]` : host}:${(server.address() as AddressInfo).port}`;
+  let closing: Promise<void> | undefined;
+  return { url, close: () => (closing ??= drain(server, app)) };
+}
+
+async function drain(server: Server, { core }: App): Promise<void> {
+  core.draining.abort();
+  const closed = once(server.close(), 'close');
+  // A connection that finishes its request would otherwise stay open for another.
+  const sweep = setInterval(() => server.closeIdleConnections(), 20);
+  const deadline = setTimeout(() => server.closeAllConnections(), core.settings.shutdownGrace);
+  await closed;
+  clearInterval(sweep);
+  clearTimeout(deadline);
+  await core.close();
+}

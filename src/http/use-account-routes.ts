@@ -1,0 +1,6 @@
+import type { Core } from '../services/core.js';
+import type { HttpPlugin } from './plugin.js';
+
+export function useAccountRoutes(_core: Core): HttpPlugin[] {
+  return [];
+}

@@ -1,0 +1,33 @@
+import type { Core } from '../services/core.js';
+import { type HttpPlugin, pathOf } from './plugin.js';
+
+export function allowsOrigin({ settings: { corsOrigins } }: Core, origin: string): boolean {
+  return corsOrigins.includes(origin) || corsOrigins.includes('*');
+}
+
+/**
+ * Opens `/graphql` to the configured origins. Yoga's own plugin does not fit: it answers an unlisted
+ * origin with `null`, which sandboxed pages match, and every OPTIONS with a 204, even at `/forward-auth`.
+ */
+export function useCors(core: Core): HttpPlugin {
+  if (core.settings.corsOrigins.length === 0) return {};
+  return {
+    onRequest({ request, fetchAPI, endResponse }) {
+      if (request.method !== 'OPTIONS' || pathOf(request) !== '/graphql') return;
+      const headers = {
+        'access-control-allow-methods': 'GET, POST',
+        'access-control-allow-headers': request.headers.get('access-control-request-headers') ?? '',
+        'access-control-max-age': '600',
+      };
+      endResponse(new fetchAPI.Response(null, { status: 204, headers }));
+    },
+    onResponse({ request, response }) {
+      if (pathOf(request) !== '/graphql') return;
+      response.headers.set('vary', 'Origin');
+      const origin = request.headers.get('origin');
+      if (origin === null || !allowsOrigin(core, origin)) return;
+      response.headers.set('access-control-allow-origin', origin);
+      response.headers.set('access-control-expose-headers', 'Retry-After, X-Request-Id');
+    },
+  };
+}

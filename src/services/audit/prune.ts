@@ -1,0 +1,3 @@
+import type { Core } from '../core.js';
+
+export function startPruning(_core: Core): void {}

@@ -1,0 +1,38 @@
+export const OUTCOMES = {
+  GRANTED: 'It grants the request.',
+  NOT_NAMED: 'It does not name what was asked for.',
+  HIDDEN: 'Its wildcard would grant this, but it also names the controller, which hides the wildcard.',
+  SET_TO_FALSE: 'It sets the action to false.',
+  RESTRICTED: 'It grants the action, but on other indexes or collections.',
+  NOT_PRIVILEGED: 'It is restricted, so it grants nothing on the security and admin controllers.',
+  CONDITION_FAILED: 'Its condition did not return true.',
+  SKIPPED: 'Another candidate had already decided.',
+  NO_MATCH: 'It does not apply to this request.',
+  VETOED: 'A plugin refused the request.',
+} as const;
+
+export type Outcome = keyof typeof OUTCOMES;
+
+/** What one candidate (a policy, a grant, a rule or a plugin) had to say. */
+export interface Step {
+  outcome: Outcome;
+  message: string;
+  profileId?: string;
+  /** The policy's place in its profile. */
+  policy?: number;
+  roleId?: string;
+  object?: string;
+  permission?: string;
+  principal?: string;
+  ruleId?: string;
+  plugin?: string;
+}
+
+/** The answer to any of the three questions. */
+export interface Decision {
+  readonly allowed: boolean;
+  /** Short, and safe to show to anyone: it names nothing of the policy. */
+  readonly reason: string;
+  /** Does its work only when it is called. */
+  explain(): Step[];
+}

@@ -1,0 +1,174 @@
+import type { Logger } from 'pino';
+import { GrantorError } from '../../engine/errors.js';
+import type { MaybePromise } from '../../engine/maybe-promise.js';
+import type { Settings } from '../../settings/table.js';
+import type { Db, Store } from '../../store/store.js';
+import { loadDefinitions } from '../definitions/tables.js';
+import { type Change, changeFromRow } from './change.js';
+import { Policy } from './policy.js';
+
+/** Null means that anything may have changed: the node reloaded instead of replaying. */
+export type FeedListener = (changes: readonly Change[] | null) => void;
+
+/** Further behind than this, reloading is cheaper than replaying. */
+const LONGEST_REPLAY = 2000;
+
+/** Follows the change log, and holds the policy as of the last revision that it has seen. */
+export class Feed {
+  policy = Policy.empty();
+  revision = -1;
+  /** The newest revision that the database is known to have. */
+  latestKnown = 0;
+
+  readonly #listeners = new Set<FeedListener>();
+  #confirmedAt = Number.NEGATIVE_INFINITY;
+  #reading: Promise<void> | undefined;
+  #nextReading: Promise<void> | undefined;
+  #timer: NodeJS.Timeout | undefined;
+  #failing = false;
+
+  constructor(
+    private readonly store: Store,
+    private readonly settings: Settings['sync'],
+    private readonly log: Logger,
+  ) {}
+
+  async start(): Promise<void> {
+    await this.catchUp();
+    if (!this.store.shared) return;
+    this.#timer = setInterval(() => this.#poll(), this.settings.pollInterval).unref();
+    this.store.watch(() => this.#poll());
+  }
+
+  async stop(): Promise<void> {
+    clearInterval(this.#timer);
+    this.#timer = undefined;
+    await Promise.allSettled([this.#reading, this.#nextReading]);
+  }
+
+  /** Listeners run as the state changes, before any request can see it. Returns the way to stop. */
+  subscribe(listener: FeedListener): () => void {
+    this.#listeners.add(listener);
+    return () => this.#listeners.delete(listener);
+  }
+
+  get isFresh(): boolean {
+    return !this.store.shared || performance.now() - this.#confirmedAt <= this.settings.maxStaleness;
+  }
+
+  /** Returns once the state is fresh and at least this new, or refuses. */
+  require(revision = 0): MaybePromise<void> {
+    return this.isFresh && this.revision >= revision ? undefined : this.#waitFor(revision);
+  }
+
+  /** Applies all that was committed before this call. Callers that arrive together share one read. */
+  catchUp(): Promise<void> {
+    if (!this.#reading) {
+      this.#reading = this.#read().finally(() => {
+        this.#reading = undefined;
+      });
+      return this.#reading;
+    }
+    const readAgain = (): Promise<void> => {
+      this.#nextReading = undefined;
+      return this.catchUp();
+    };
+    this.#nextReading ??= this.#reading.then(readAgain, readAgain);
+    return this.#nextReading;
+  }
+
+  /** The same for a writer, which holds the lock and must read through its own transaction. */
+  async catchUpWithin(db: Db, stored: number): Promise<void> {
+    const from = this.revision;
+    if (!(await this.#replay(db, from, stored))) await this.#reload(db, from);
+  }
+
+  apply(changes: readonly Change[]): void {
+    const unseen = changes.filter(({ revision }) => revision > this.revision);
+    const last = unseen.at(-1);
+    if (last && unseen[0]?.revision === this.revision + 1) {
+      this.#advance(this.policy.with(unseen), last.revision, unseen);
+    }
+  }
+
+  async #read(): Promise<void> {
+    const startedAt = performance.now();
+    const from = this.revision;
+    const stored = await storedRevision(this.store.db);
+    this.latestKnown = stored;
+    if (!(await this.#replay(this.store.db, from, stored))) {
+      await this.store.snapshot((db) => this.#reload(db, from));
+    }
+    this.#confirmedAt = startedAt;
+  }
+
+  async #replay(db: Db, from: number, stored: number): Promise<boolean> {
+    if (stored === from) return true;
+    if (from < 0 || stored < from || stored - from > LONGEST_REPLAY) return false;
+    const rows = await db.change.findMany({
+      where: { revision: { gt: from, lte: stored } },
+      orderBy: { revision: 'asc' },
+    });
+    // Fewer rows than revisions: the log was pruned past this node.
+    if (rows.length !== stored - from) return false;
+    this.apply(rows.map(changeFromRow));
+    return true;
+  }
+
+  async #reload(db: Db, from: number): Promise<void> {
+    const stored = await storedRevision(db);
+    const definitions = await loadDefinitions(db);
+    const wentBack = stored < from;
+    if (wentBack) this.log.warn({ from, stored }, 'The database went back to an older revision; reloading.');
+    if (wentBack || stored > this.revision) this.#advance(new Policy(definitions), stored, null);
+  }
+
+  #advance(policy: Policy, revision: number, changes: readonly Change[] | null): void {
+    this.policy = policy;
+    this.revision = revision;
+    for (const listener of this.#listeners) {
+      try {
+        listener(changes);
+      } catch (error) {
+        this.log.error({ err: error }, 'A follower of the change log failed.');
+      }
+    }
+  }
+
+  #poll(): void {
+    if (!this.#timer) return;
+    this.catchUp().then(
+      () => {
+        if (this.#failing) this.log.info('The change log can be read again.');
+        this.#failing = false;
+      },
+      (error: unknown) => {
+        if (!this.#failing) this.log.error({ err: error }, 'The change log cannot be read.');
+        this.#failing = true;
+      },
+    );
+  }
+
+  async #waitFor(revision: number): Promise<void> {
+    let timer: NodeJS.Timeout | undefined;
+    const patience = new Promise<void>((resolve) => {
+      timer = setTimeout(resolve, this.settings.maxWait);
+    });
+    // The poll logs why a read fails.
+    await Promise.race([this.catchUp().catch(() => {}), patience]);
+    clearTimeout(timer);
+    if (!this.isFresh) {
+      const message = 'This node cannot confirm that its rights are current: the database does not answer.';
+      throw new GrantorError('UNAVAILABLE', 'core.sync.stale', message);
+    }
+    if (this.revision < revision) {
+      const message = `Revision ${revision} was asked for, but this node could only reach ${this.revision}.`;
+      throw new GrantorError('UNAVAILABLE', 'core.sync.behind', message);
+    }
+  }
+}
+
+async function storedRevision(db: Db): Promise<number> {
+  const { revision } = await db.state.findUniqueOrThrow({ where: { id: 1 }, select: { revision: true } });
+  return Number(revision);
+}

@@ -1,0 +1,18 @@
+/** Counts in fixed windows of one second, so it never holds more than one second's callers. */
+export class SecondWindow {
+  #second = 0;
+  readonly #counts = new Map<string, number>();
+
+  /** Takes `cost` from what is left of `limit`, or takes nothing and returns false. */
+  take(key: string, cost: number, limit: number): boolean {
+    const second = Math.floor(Date.now() / 1000);
+    if (second !== this.#second) {
+      this.#second = second;
+      this.#counts.clear();
+    }
+    const count = (this.#counts.get(key) ?? 0) + cost;
+    if (count > limit) return false;
+    this.#counts.set(key, count);
+    return true;
+  }
+}

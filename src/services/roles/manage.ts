@@ -1,0 +1,71 @@
+import { parseOrThrow, Report } from '../../engine/report.js';
+import { parseRole } from '../../formats/role.js';
+import { parseName } from '../../formats/values.js';
+import type { Core } from '../core.js';
+import { checkDeletable, inUse, putDefinition } from '../definitions/put.js';
+import { removeDefinitions } from '../definitions/save.js';
+import type { DefinitionRow } from '../definitions/tables.js';
+import type { Expectation } from '../expectations.js';
+import type { Actor } from '../log/transaction.js';
+import { write } from '../log/write.js';
+import { checkScripts, saveRoles } from './save.js';
+
+export interface RoleInput {
+  id: string;
+  controllers: unknown;
+  tags?: unknown;
+  content?: unknown;
+  strict?: boolean | null;
+}
+
+/** A row as saved, with what its author should know. */
+export type Saved = DefinitionRow & { warnings: Report['warnings'] };
+
+/** The grants are always replaced whole. An update keeps the tags and content that it does not give. */
+export async function putRole(
+  core: Core,
+  actor: Actor,
+  input: RoleInput,
+  expected: Expectation,
+): Promise<Saved> {
+  const { limits } = core.settings;
+  const report = new Report();
+  const id = parseOrThrow(() => parseName(input.id, report.at('id'), limits), report);
+  const given = { controllers: input.controllers, tags: input.tags ?? [], content: input.content ?? {} };
+  const role = parseOrThrow(() => parseRole(given, report, limits), report);
+  await checkScripts(core, role, report);
+  report.throwIfFailed();
+
+  const row = await write(core, actor, (tx) =>
+    putDefinition(tx, 'role', id, expected, async () => {
+      const kept = (expected.exists && tx.policy.definitions.role.get(id)) || role;
+      const tags = input.tags == null ? kept.tags : role.tags;
+      const content = input.content == null ? kept.content : role.content;
+      await saveRoles(tx, new Map([[id, { ...role, tags, content }]]), () => report, input.strict ?? false);
+      report.throwIfFailed();
+    }),
+  );
+  return { ...row, warnings: report.warnings };
+}
+
+/** All or nothing. */
+export function deleteRoles(core: Core, actor: Actor, ids: readonly string[]): Promise<string[]> {
+  return write(core, actor, async (tx) => {
+    for (const id of ids) {
+      checkDeletable(tx, 'role', id);
+      const links = await tx.db.profileRole.findMany({
+        where: { roleId: id },
+        orderBy: { profileId: 'asc' },
+      });
+      if (links.length)
+        throw inUse(
+          'role',
+          id,
+          links.map(({ profileId }) => profileId),
+          links.length,
+        );
+    }
+    await removeDefinitions(tx, 'role', ids);
+    return [...new Set(ids)];
+  });
+}

@@ -1,0 +1,3 @@
+import type { Core } from '../core.js';
+
+export async function startRules(_core: Core): Promise<void> {}

@@ -1,0 +1,18 @@
+import { GrantorError } from '../../engine/errors.js';
+import type { JsonObject } from '../../engine/json.js';
+import { protectedPaths } from '../../engine/mappings/definition.js';
+import { changedPath } from '../../engine/mappings/protected.js';
+import { formatPath } from '../../engine/report.js';
+import type { Policy } from '../log/policy.js';
+
+/** The content fields that users cannot set themselves: those so mapped, and those that a rule reads. */
+export function protectedUserPaths(policy: Policy): string[][] {
+  return [...protectedPaths(policy.mapping('user')), ...policy.rules.userPaths];
+}
+
+export function forbidProtectedChange(policy: Policy, before: JsonObject, after: JsonObject): void {
+  const path = changedPath(before, after, protectedUserPaths(policy));
+  if (!path) return;
+  const message = `${formatPath(['content', ...path])} is protected: only an administrator can set it.`;
+  throw new GrantorError('FORBIDDEN', 'security.user.protected_field', message);
+}

@@ -1,0 +1,77 @@
+import type { Json, JsonObject } from '../../engine/json.js';
+import { ANONYMOUS_ID } from '../../engine/roles/definitions.js';
+import { chunks } from '../../store/chunks.js';
+import type { User as UserRow } from '../../store/generated/sqlite/client.js';
+import type { Db } from '../../store/store.js';
+
+export type { UserRow };
+
+/** What can be written about a user. */
+export type UserState = { profileIds: string[]; content: JsonObject; disabled: boolean };
+
+export interface User extends UserState {
+  id: string;
+  version: number;
+}
+
+/** Not stored. */
+export const ANONYMOUS_USER: User = {
+  id: ANONYMOUS_ID,
+  profileIds: ['anonymous'],
+  content: {},
+  disabled: false,
+  version: 0,
+};
+
+export function userFromRow({ id, profileIds, content, disabled, version }: UserRow): User {
+  return { id, profileIds: JSON.parse(profileIds), content: JSON.parse(content), disabled, version };
+}
+
+export function userToRow({ id, profileIds, content, disabled, version }: User, at: Date): UserRow {
+  return {
+    id,
+    profileIds: JSON.stringify(profileIds),
+    content: JSON.stringify(content),
+    disabled,
+    version,
+    createdAt: at,
+    updatedAt: at,
+  };
+}
+
+export async function findUsers(db: Db, ids: readonly string[]): Promise<Map<string, User>> {
+  const users = new Map<string, User>();
+  for (const some of chunks(ids)) {
+    for (const row of await db.user.findMany({ where: { id: { in: some } } }))
+      users.set(row.id, userFromRow(row));
+  }
+  return users;
+}
+
+/** All users, a page at a time, in the order of their ids. */
+export async function* everyUser(db: Db): AsyncGenerator<User[]> {
+  for (let last = ''; ; ) {
+    const rows = await db.user.findMany({ where: { id: { gt: last } }, orderBy: { id: 'asc' }, take: 2000 });
+    const end = rows.at(-1);
+    if (!end) return;
+    yield rows.map(userFromRow);
+    last = end.id;
+  }
+}
+
+const LOOKS_SECRET = /passw(or)?d$/i;
+
+/** A user as the change log shows it. The log outlives a clean-up, so stray passwords stay out of it. */
+export function toLogged({ profileIds, content, disabled }: UserState): UserState {
+  if (!Object.keys(content).some((key) => LOOKS_SECRET.test(key))) return { profileIds, content, disabled };
+  const entries = Object.entries(content).map(([key, value]) => [
+    key,
+    typeof value === 'string' && LOOKS_SECRET.test(key) ? '[hidden]' : value,
+  ]);
+  return { profileIds, content: Object.fromEntries(entries), disabled };
+}
+
+/** Reads one side of a change whose kind is `user`. */
+export function loggedUser(side: Json): UserState | null {
+  return side as UserState | null;
+}
