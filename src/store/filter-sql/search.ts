@@ -1,4 +1,4 @@
-import { badInput, GrantorError } from '../../engine/errors.js';
+import { badInput } from '../../engine/errors.js';
 import type { Sort } from '../../engine/filter/sort.js';
 import { allOf, type Filter, pathsOf } from '../../engine/filter/tree.js';
 import type { Prisma } from '../generated/sqlite/client.js';
@@ -8,8 +8,9 @@ import { type Cursor, decodeCursor, encodeCursor } from './cursor.js';
 import { TRUE } from './json-sql.js';
 import { afterSql, type Order, orderOf, orderSql } from './order.js';
 import { postgresqlJson } from './postgresql-json.js';
+import { runSearch } from './run-search.js';
 import { columnSql, type Layout, Source } from './source.js';
-import { identifier, join, queryRows, raw, type Sql, sql } from './sql.js';
+import { identifier, join, raw, type Sql, sql } from './sql.js';
 import { sqliteJson } from './sqlite-json.js';
 
 export interface CountQuery extends Layout {
@@ -36,9 +37,7 @@ export async function searchPage(db: Db, dialect: Dialect, query: SearchQuery): 
   const source = sourceOf(dialect, query);
   const order = orderOf(query.sort ?? [], source);
   const cursor = typeof after === 'string' ? decodeCursor(after, order) : undefined;
-  const rows = await queryRows<Row>(db, dialect, pageSql(query, source, order, cursor)).catch(
-    explainOverflow,
-  );
+  const rows = await runSearch<Row>(db, dialect, pageSql(query, source, order, cursor));
 
   const page = rows.slice(0, first);
   const last = page.at(-1);
@@ -52,20 +51,8 @@ export async function searchPage(db: Db, dialect: Dialect, query: SearchQuery): 
 
 export async function countMatches(db: Db, dialect: Dialect, query: CountQuery): Promise<number> {
   const from = matchingRows(query, sourceOf(dialect, query));
-  const [row] = await queryRows<{ total: bigint }>(
-    db,
-    dialect,
-    sql`SELECT count(*) AS total FROM ${from}`,
-  ).catch(explainOverflow);
+  const [row] = await runSearch<{ total: bigint }>(db, dialect, sql`SELECT count(*) AS total FROM ${from}`);
   return Number(row?.total);
-}
-
-/** SQLite parses less nesting than `limits.filterDepth` may allow, above all for dates inside `$elemMatch`. */
-function explainOverflow(error: unknown): never {
-  if (!(error instanceof Error) || !/parser stack overflow|Expression tree is too large/.test(error.message))
-    throw error;
-  const message = 'The filter nests too deeply for SQLite. Flatten its $and, $or, $nor or $elemMatch.';
-  throw new GrantorError('LIMIT_EXCEEDED', 'api.limit.exceeded', message, { limit: 'limits.filterDepth' });
 }
 
 function sourceOf(dialect: Dialect, layout: Layout): Source {

@@ -185,7 +185,8 @@ it('runs deep and large filters, and says when one is too deep for SQLite', asyn
       idsWhere(documents, (document) => matches(filter, document)),
     );
   }
-  const deepest = find(store(), filterOf(wrap(leaf, 90)));
+  const tooDeep = filterOf(wrap(leaf, 90));
+  const deepest = find(store(), tooDeep);
   if (store().dialect === 'sqlite') await expect(deepest).rejects.toMatchObject({ code: 'LIMIT_EXCEEDED' });
-  else expect(await deepest).toHaveLength(2);
+  else expect(await deepest).toEqual(idsWhere(documents, (document) => matches(tooDeep, document)));
 });

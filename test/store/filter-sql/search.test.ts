@@ -109,7 +109,7 @@ it.each([{}, { a: 1 }])('walks the primary key for a page of %j', async (query) 
   const { endCursor: after } = await search({ first: 1 });
   const $queryRawUnsafe = vi.fn().mockResolvedValue([]);
   await search({ filter: filterOf(query), first: 1, after }, { $queryRawUnsafe } as unknown as Db);
-  const [text, ...values] = $queryRawUnsafe.mock.calls[0] ?? [];
+  const [text, ...values] = $queryRawUnsafe.mock.lastCall ?? [];
 
   const plan = await store().snapshot(async (db) => {
     if (store().dialect === 'sqlite') return db.$queryRawUnsafe(`EXPLAIN QUERY PLAN ${text}`, ...values);
@@ -119,4 +119,13 @@ it.each([{}, { a: 1 }])('walks the primary key for a page of %j', async (query) 
   const steps = (plan as object[]).flatMap(Object.values).join('\n');
   expect(steps).toMatch(/SEARCH t USING .*\(id>\?\)|Index Cond: \(id >/);
   expect(steps).not.toMatch(/TEMP B-TREE|Sort/);
+});
+
+it('searches inside a transaction, and sees what it wrote', async () => {
+  await fill(store(), []);
+  const page = await store().write(async (db) => {
+    await db.role.create({ data: { id: 'new', definition: '{"a":1}', ...STAMPS } });
+    return search({ filter: filterOf({ a: 1 }) }, db);
+  });
+  expect(page.ids).toEqual(['new']);
 });
