@@ -1,4 +1,4 @@
-import { duration, integer } from './setting.js';
+import { duration, integer, toggle } from './setting.js';
 
 export const dataSettings = {
   conditions: {
@@ -6,5 +6,10 @@ export const dataSettings = {
     memoryMb: integer(32, 'Memory of the script sandbox, in MiB.', { min: 16, max: 1024 }),
     stackKb: integer(256, 'Stack of a script, in KiB.', { min: 32, max: 1024 }),
     workers: integer(1, 'Threads that run scripts.', { max: 64 }),
+    maxResults: integer(100, "Documents that one of a condition's fetches may return."),
+  },
+  documents: {
+    writerJoins: toggle(true, 'Whoever writes a document of a SHARED collection joins its `write` list.'),
+    bulkSize: integer(10_000, 'Documents that one update or delete by filter may change.'),
   },
 };
