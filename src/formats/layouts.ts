@@ -2,7 +2,7 @@ import { quote } from '../engine/errors.js';
 import { isJsonObject, type Json, type JsonObject } from '../engine/json.js';
 import type { Path, Report } from '../engine/report.js';
 import { suggest } from '../engine/suggest.js';
-import { isAcl } from './rule-sections.js';
+import { isAcl } from './rules/acl.js';
 import { expected, refuseUnknownKeys } from './shapes.js';
 
 /** A section of a securities file, whichever layout it came in. */

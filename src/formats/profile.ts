@@ -103,7 +103,7 @@ function parseRestriction(value: unknown, report: Report, limits: FormatLimits):
   return collections?.length ? { index, collections } : { index };
 }
 
-function warnOfStar(name: string, report: Report): void {
+export function warnOfStar(name: string, report: Report): void {
   if (!name.includes('*')) return;
   report.warn(`"*" is no wildcard in a restriction: ${quote(name)} matches only that very name.`);
 }

@@ -16,7 +16,7 @@ import type { FormatLimits } from './limits.js';
 import { parseGroups, parseObjectPermissions, parseObjects } from './object-sections.js';
 import { parseProfile } from './profile.js';
 import { parseRole } from './role.js';
-import { parseRuleSources, parseRules } from './rule-sections.js';
+import { parseRuleSources, parseRules, refuseSharedRuleIds } from './rule-sections.js';
 import { parseEntries } from './shapes.js';
 import { parseUser, type UserEntry } from './user.js';
 import { parseContent, parseName } from './values.js';
@@ -95,6 +95,7 @@ export function parseSecurities(value: unknown, report: Report, limits: FormatLi
     for (const error of inside.errors) report.errors.push(placed(error));
     for (const warning of inside.warnings) report.warnings.push(placed(warning));
   }
+  refuseSharedRuleIds(securities.rules, securities.ruleSources, report);
   return securities;
 }
 

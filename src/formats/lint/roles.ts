@@ -1,0 +1,73 @@
+import { quote } from '../../engine/errors.js';
+import { own } from '../../engine/json.js';
+import type { Report } from '../../engine/report.js';
+import { type CompiledPolicy, compileProfile, compileRole } from '../../engine/roles/compile.js';
+import { judge } from '../../engine/roles/decide.js';
+import type { RoleDefinition } from '../../engine/roles/definitions.js';
+import type { Securities } from '../securities.js';
+
+export function lintHiddenWildcard({ controllers }: RoleDefinition, report: Report): void {
+  const granted = Object.entries(own(controllers, '*')?.actions ?? {}).filter(([, value]) => value !== false);
+  for (const [name, { actions }] of Object.entries(controllers)) {
+    if (name === '*' || Object.hasOwn(actions, '*')) continue;
+    if (granted.every(([action]) => Object.hasOwn(actions, action))) continue;
+    report
+      .at('controllers', name)
+      .warn(
+        `Naming ${quote(name)} hides the "*" controller: this role grants none of its other actions. Add "*": true to keep them, or "*": false if that is meant.`,
+      );
+  }
+}
+
+/** Looks at each profile, then at each set of profiles that a user holds. */
+export function lintOverriddenRefusals({ roles, profiles, users }: Securities, report: Report): void {
+  const compiled = new Map([...roles].map(([id, role]) => [id, compileRole(role)]));
+  const policies = new Map(
+    [...profiles].map(([id, profile]) => [id, compileProfile(id, profile, (roleId) => compiled.get(roleId))]),
+  );
+  const holders = new Map(
+    [...profiles.keys()].map((id) => [JSON.stringify([id]), `the profile ${quote(id)}`]),
+  );
+  for (const [id, { profileIds }] of users) {
+    const key = JSON.stringify(profileIds.toSorted());
+    if (!holders.has(key)) holders.set(key, `the user ${quote(id)}`);
+  }
+
+  const said = new Set<string>();
+  for (const [key, holder] of holders) {
+    const held = (JSON.parse(key) as string[]).flatMap((id) => policies.get(id) ?? []);
+    for (const { roleId, controller, action, by } of held.flatMap((policy) => overridesOf(policy, held))) {
+      const finding = JSON.stringify([roleId, controller, action, by]);
+      if (said.has(finding)) continue;
+      said.add(finding);
+      report
+        .at('roles', roleId, 'controllers', controller, 'actions', action)
+        .warn(
+          `This false forbids nothing to ${holder}: the role ${quote(by)} grants it, and any grant wins.`,
+        );
+    }
+  }
+}
+
+type Override = { roleId: string; controller: string; action: string; by: string };
+
+function overridesOf(policy: CompiledPolicy, held: CompiledPolicy[]): Override[] {
+  const others = held.filter((other) => other.roleId !== policy.roleId && scopesMeet(policy, other));
+  return [...policy.role].flatMap(([controller, actions]) =>
+    [...actions]
+      .filter(([, value]) => value === false)
+      .flatMap(([action]) =>
+        others
+          .filter((other) => typeof judge(other, { controller, action }) !== 'string')
+          .map((other) => ({ roleId: policy.roleId, controller, action, by: other.roleId })),
+      ),
+  );
+}
+
+function scopesMeet({ scope: a }: CompiledPolicy, { scope: b }: CompiledPolicy): boolean {
+  if (!a || !b) return true;
+  return [...a].some(([index, mine]) => {
+    const theirs = b.get(index);
+    return theirs !== undefined && (!mine || !theirs || [...mine].some((name) => theirs.has(name)));
+  });
+}
