@@ -96,6 +96,8 @@ describe('parseDocument', () => {
     ['{a: b // c\n}', 'f:1:5: A YAML comment starts with "#"'],
     ['a: 1\n---\nb: 2', 'f:3:1: A second YAML document'],
     ['a:\n\tb: 1', 'f:2:1: Invalid YAML: indent with spaces'],
+    ['```yaml\na: 1\n```', 'f:1:1: Invalid YAML: this is a Markdown code fence'],
+    ['a: 1\nb:\u00a02\nc: 3', 'f:2:1: Invalid YAML: the line holds a no-break space'],
     ['a: &a [*a]', 'f:1:8: This alias names no anchor'],
   ])('refuses %j', (text, message) => {
     expect(() => parse(text)).toThrow(message);

@@ -1,4 +1,11 @@
-import { type ErrorCode, isScalar, type ParsedNode, parseAllDocuments } from 'yaml';
+import {
+  type Document,
+  type ErrorCode,
+  isScalar,
+  type ParsedNode,
+  parseAllDocuments,
+  type YAMLError,
+} from 'yaml';
 import { TOO_DEEP } from './faults.js';
 import type { Source } from './location.js';
 
@@ -26,8 +33,7 @@ export function parseYamlTree(source: Source): ParsedNode | null {
   const documents = parseDocuments(source);
   for (const { errors, warnings } of documents) {
     const fault = errors[0] ?? warnings[0];
-    if (fault)
-      throw source.errorAt(fault.pos[0], `Invalid YAML: ${CAUSES[fault.code] ?? 'the syntax is wrong'}.`);
+    if (fault) throw source.errorAt(fault.pos[0], `Invalid YAML: ${causeOf(fault, source.text)}.`);
   }
   const [first, second] = documents
     .map(({ contents }) => contents)
@@ -37,7 +43,15 @@ export function parseYamlTree(source: Source): ParsedNode | null {
   return first ?? null;
 }
 
-function parseDocuments(source: Source) {
+/** Text that was pasted from a page fails in ways that cannot be seen, or that the code does not name. */
+function causeOf({ code, pos: [offset] }: YAMLError, text: string): string {
+  const [line = ''] = text.slice(text.lastIndexOf('\n', offset - 1) + 1).split('\n', 1);
+  if (line.startsWith('```')) return 'this is a Markdown code fence; remove it';
+  if (/(^[ -]*|:)\u00a0/.test(line)) return 'the line holds a no-break space; use an ordinary one';
+  return CAUSES[code] ?? 'the syntax is wrong';
+}
+
+function parseDocuments(source: Source): Document.Parsed[] {
   try {
     // The library's search for repeated keys is quadratic; the reader finds them instead.
     return parseAllDocuments(source.text, {
