@@ -199,6 +199,8 @@ CREATE TABLE "Grant" (
     "object" TEXT COLLATE "C" NOT NULL,
     "permission" TEXT COLLATE "C" NOT NULL,
     "principal" TEXT COLLATE "C" NOT NULL,
+    "parent" TEXT COLLATE "C" NOT NULL,
+    "name" TEXT COLLATE "C" NOT NULL,
     "userId" TEXT COLLATE "C",
     "profileId" TEXT COLLATE "C",
     "groupId" TEXT COLLATE "C",
@@ -273,7 +275,10 @@ CREATE INDEX "GroupMember_userId_idx" ON "GroupMember"("userId");
 CREATE INDEX "GroupMember_profileId_idx" ON "GroupMember"("profileId");
 
 -- CreateIndex
-CREATE INDEX "Grant_principal_object_idx" ON "Grant"("principal", "object");
+CREATE INDEX "Grant_principal_permission_object_idx" ON "Grant"("principal", "permission", "object");
+
+-- CreateIndex
+CREATE INDEX "Grant_principal_permission_parent_name_idx" ON "Grant"("principal", "permission", "parent", "name");
 
 -- CreateIndex
 CREATE INDEX "Grant_userId_idx" ON "Grant"("userId");

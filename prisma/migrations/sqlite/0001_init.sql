@@ -182,6 +182,8 @@ CREATE TABLE "Grant" (
     "object" TEXT NOT NULL,
     "permission" TEXT NOT NULL,
     "principal" TEXT NOT NULL,
+    "parent" TEXT NOT NULL,
+    "name" TEXT NOT NULL,
     "userId" TEXT,
     "profileId" TEXT,
     "groupId" TEXT,
@@ -259,7 +261,10 @@ CREATE INDEX "GroupMember_userId_idx" ON "GroupMember"("userId");
 CREATE INDEX "GroupMember_profileId_idx" ON "GroupMember"("profileId");
 
 -- CreateIndex
-CREATE INDEX "Grant_principal_object_idx" ON "Grant"("principal", "object");
+CREATE INDEX "Grant_principal_permission_object_idx" ON "Grant"("principal", "permission", "object");
+
+-- CreateIndex
+CREATE INDEX "Grant_principal_permission_parent_name_idx" ON "Grant"("principal", "permission", "parent", "name");
 
 -- CreateIndex
 CREATE INDEX "Grant_userId_idx" ON "Grant"("userId");

@@ -64,6 +64,11 @@ export function parentOf(path: string): string | undefined {
   return path === ROOT ? undefined : path.slice(0, path.lastIndexOf('/')) || ROOT;
 }
 
+/** The last segment; empty for the root. */
+export function nameOf(path: string): string {
+  return path.slice(path.lastIndexOf('/') + 1);
+}
+
 /** From the parent up to the root. */
 export function ancestorsOf(path: string): string[] {
   const ancestors: string[] = [];

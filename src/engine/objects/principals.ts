@@ -8,7 +8,7 @@ export const EVERYONE = 'system.Everyone';
 export const AUTHENTICATED = 'system.Authenticated';
 
 const ACCOUNT = 'account:';
-const PROFILE = 'profile:';
+export const PROFILE = 'profile:';
 const GROUP = 'group:';
 const BASIC_AUTH = /^basicauth:[0-9a-f]{64}$/;
 const MOST_PRINCIPAL_BYTES = 1024;

@@ -1,0 +1,91 @@
+import { GrantorError, quote } from '../../engine/errors.js';
+import {
+  type ObjectDecision,
+  type ObjectRequest,
+  type SufficientGrant,
+  sufficientGrants,
+} from '../../engine/objects/decide.js';
+import { parseObjectPath } from '../../engine/objects/paths.js';
+import { parsePermission } from '../../engine/objects/permissions.js';
+import { Report } from '../../engine/report.js';
+import type { Db } from '../../store/store.js';
+import type { Core } from '../core.js';
+import type { Decision, Step } from '../decisions/decision.js';
+import type { Policy } from '../log/policy.js';
+import { isAnonymous, type Subject } from '../subjects.js';
+import { findHoldings } from './holdings.js';
+
+/**
+ * Do they hold these permissions at these paths? One query answers the whole batch, and one invalid path
+ * or undeclared permission refuses it.
+ */
+export async function decideObjects(
+  core: Core,
+  subject: Subject,
+  requests: readonly ObjectRequest[],
+  db: Db = core.store.db,
+): Promise<Decision[]> {
+  const report = new Report(['requests']);
+  for (const [i, request] of requests.entries()) checkObjectRequest(request, subject.policy, report.at(i));
+  report.throwIfFailed();
+  if (requests.length === 0) return [];
+
+  const wanted = requests.map((request) => sufficientGrants(request));
+  const holdings = await findHoldings(db, core.store.dialect, subject, wanted.flat());
+  return wanted.map((sufficient) => new GrantDecision(holdings.decide(sufficient), subject, sufficient));
+}
+
+export function checkObjectRequest(request: ObjectRequest, policy: Policy, report: Report): void {
+  parseObjectPath(request.object, report.at('object'));
+  parsePermission(request.permission, policy.definitions.permission, report.at('permission'));
+}
+
+/** Throws unless they hold the permission. The refusal is the same whatever is granted at the path. */
+export async function requirePermission(
+  core: Core,
+  subject: Subject,
+  request: ObjectRequest,
+  db: Db,
+): Promise<void> {
+  const [decision] = await decideObjects(core, subject, [request], db);
+  if (decision?.allowed) return;
+  const what = `the permission ${quote(request.permission)} on ${quote(request.object)}`;
+  throw isAnonymous(subject)
+    ? new GrantorError(
+        'UNAUTHENTICATED',
+        'security.rights.unauthorized',
+        `Anonymous callers do not have ${what}. Log in first.`,
+      )
+    : new GrantorError('FORBIDDEN', 'security.rights.forbidden', `You do not have ${what}.`);
+}
+
+class GrantDecision implements Decision {
+  readonly allowed: boolean;
+
+  constructor(
+    private readonly verdict: ObjectDecision,
+    private readonly subject: Subject,
+    private readonly sufficient: readonly SufficientGrant[],
+  ) {
+    this.allowed = verdict.allowed;
+  }
+
+  get reason(): string {
+    if (this.allowed) return 'A grant gives this permission.';
+    return this.subject.user.disabled ? 'The user is disabled.' : 'No grant gives this permission.';
+  }
+
+  explain(): Step[] {
+    if (!this.verdict.allowed) return this.sufficient.map(lacking);
+    const { object, permission, principal } = this.verdict.grant;
+    const message = `${quote(principal)} holds ${quote(permission)} on ${quote(object)}.`;
+    return [{ outcome: 'GRANTED', message, object, permission, principal }];
+  }
+}
+
+function lacking(wanted: SufficientGrant): Step {
+  const { permission } = wanted;
+  const [object, where] = 'object' in wanted ? [wanted.object, 'on'] : [wanted.childOf, 'directly beneath'];
+  const message = `None of the user's principals holds ${quote(permission)} ${where} ${quote(object)}.`;
+  return { outcome: 'NO_MATCH', message, object, permission };
+}
