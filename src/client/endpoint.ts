@@ -1,0 +1,65 @@
+import { type ErrorCode, GrantorError } from '../engine/errors.js';
+import { isJsonObject } from '../engine/json.js';
+
+export interface Answer<Data> {
+  data: Data;
+  /** The revision that the answering node had reached. */
+  revision: number;
+}
+
+export interface Call {
+  query: string;
+  variables?: object;
+  authorization: string | null;
+  /** The answer must come from state at least this new. */
+  revision?: number;
+  /** In milliseconds. */
+  timeout: number;
+}
+
+/** Takes the server's origin or its `/graphql` address; in a page, either may be relative. */
+export function endpointOf(url: string): string {
+  const endpoint = new URL(url, globalThis.location?.href);
+  if (!/^https?:$/.test(endpoint.protocol)) {
+    throw new TypeError(`url: Expected an http or https address, not ${url}.`);
+  }
+  endpoint.pathname = endpoint.pathname.replace(/(\/graphql)?\/*$/, '/graphql');
+  endpoint.hash = '';
+  return endpoint.href;
+}
+
+export function unavailable(message: string): GrantorError {
+  return new GrantorError('UNAVAILABLE', 'client.server.unavailable', message);
+}
+
+/** The first of a GraphQL answer's `errors`. */
+export function errorFrom(errors: unknown): GrantorError {
+  const { message, extensions } = (Array.isArray(errors) && errors[0]) || {};
+  const { code, id, ...details } = extensions ?? {};
+  if (typeof code !== 'string') return unavailable("The answer is not Grantor's.");
+  return new GrantorError(code as ErrorCode, id ?? code, message, details);
+}
+
+/** Runs one operation over HTTP. Whatever goes wrong is thrown as a `GrantorError`. */
+export async function post<Data>(endpoint: string, call: Call): Promise<Answer<Data>> {
+  const { query, variables, authorization, revision, timeout } = call;
+  const body = JSON.stringify({ query, variables });
+  const [ok, answer] = await fetch(endpoint, {
+    method: 'POST',
+    headers: {
+      'content-type': 'application/json',
+      ...(authorization && { authorization }),
+      ...(revision && { 'grantor-revision': String(revision) }),
+    },
+    body,
+    // A redirect would carry a password elsewhere, or drop the token on the way.
+    redirect: 'error',
+    signal: AbortSignal.timeout(timeout),
+  })
+    .then(async (response) => [response.ok, await response.json()] as const)
+    .catch((cause: unknown) => {
+      throw Object.assign(unavailable('Grantor did not answer.'), { cause });
+    });
+  if (!ok || !isJsonObject(answer?.data) || answer.errors) throw errorFrom(answer?.errors);
+  return { data: answer.data, revision: Number(answer.extensions?.revision) || 0 };
+}

@@ -1,0 +1,85 @@
+import { CloseCode, createClient } from 'graphql-ws/client';
+import { GrantorError } from '../engine/errors.js';
+import type { Right } from '../engine/roles/covers.js';
+import { errorFrom, unavailable } from './endpoint.js';
+
+const SUBSCRIPTION =
+  'subscription{myRightsChanged{revision rights{controller action index collection except value}}}';
+
+export interface StreamOptions {
+  endpoint: string;
+  webSocket: unknown;
+  authorization: string | null;
+  /** No list older than this is passed on. */
+  revision: number;
+  pingInterval: number;
+  onRights(rights: Right[], revision: number): void;
+  /** The server has answered a ping. */
+  onPong(): void;
+  /** Called at most once, and last. */
+  onEnd(why: GrantorError): void;
+}
+
+function whyClosed(event: unknown): GrantorError {
+  const { code, reason } = event as Partial<CloseEvent>;
+  return code === CloseCode.Unauthorized || code === CloseCode.Forbidden
+    ? new GrantorError('UNAUTHENTICATED', 'security.token.invalid', reason || 'The token was refused.')
+    : unavailable('There is no connection to Grantor.');
+}
+
+/**
+ * Follows `myRightsChanged` on one connection, and returns the way to stop. It is a WebSocket because
+ * on HTTP/1.1 a browser gives a host six connections in all: with SSE, six tabs would block the site.
+ */
+export function openStream(options: StreamOptions): () => void {
+  const { authorization, revision } = options;
+  let open = true;
+  let socket: WebSocket | undefined;
+
+  const transport = createClient({
+    url: options.endpoint.replace(/^http/, 'ws'),
+    webSocketImpl: options.webSocket,
+    connectionParams: {
+      ...(authorization && { authorization }),
+      ...(revision && { 'grantor-revision': String(revision) }),
+    },
+    keepAlive: options.pingInterval,
+    retryAttempts: 0,
+    on: {
+      opened(opened) {
+        socket = opened as WebSocket;
+        if (!open) socket.close();
+      },
+      pong: (received) => received && open && options.onPong(),
+      closed: (event) => end(whyClosed(event)),
+    },
+  });
+
+  const unsubscribe = transport.subscribe<{ myRightsChanged?: { revision: string; rights: Right[] } }>(
+    { query: SUBSCRIPTION },
+    {
+      next({ data, errors }) {
+        const update = data?.myRightsChanged;
+        if (errors || !Array.isArray(update?.rights)) end(errorFrom(errors));
+        else if (!(Number(update.revision) >= revision)) end(unavailable('This node of Grantor is behind.'));
+        else if (open) options.onRights(update.rights, Number(update.revision));
+      },
+      error: (cause) => end(Array.isArray(cause) ? errorFrom(cause) : whyClosed(cause)),
+      complete: () => end(unavailable('Grantor ended the stream.')),
+    },
+  );
+
+  function stop(): void {
+    open = false;
+    unsubscribe();
+    socket?.close();
+  }
+
+  function end(why: GrantorError): void {
+    if (!open) return;
+    stop();
+    options.onEnd(why);
+  }
+
+  return stop;
+}
