@@ -1,0 +1,36 @@
+import type { DocumentNode, ExecutionArgs, ExecutionResult } from 'graphql';
+import { after, type MaybePromise } from '../../engine/maybe-promise.js';
+
+/** `stringify` is Yoga's hook for a result that can write itself faster. */
+export interface EventResult extends ExecutionResult {
+  stringify?(result: ExecutionResult): string;
+}
+
+type BySelection = Map<DocumentNode, Map<string, MaybePromise<EventResult>>>;
+
+/** Long enough for one change to reach all subscribers. */
+const KEPT_MS = 200;
+
+/** Executes and serialises an event once for all the subscribers who select the same of it. */
+export class SharedResults {
+  readonly #byEvent = new Map<unknown, BySelection>();
+
+  get(event: unknown, args: ExecutionArgs, run: () => MaybePromise<ExecutionResult>): MaybePromise<EventResult> {
+    if (this.#byEvent.size === 0) setTimeout(() => this.#byEvent.clear(), KEPT_MS).unref();
+    const byDocument: BySelection = this.#byEvent.get(event) ?? new Map();
+    const results = byDocument.get(args.document) ?? new Map<string, MaybePromise<EventResult>>();
+    const key = JSON.stringify([args.operationName, args.variableValues]);
+    const result = results.get(key) ?? after(run(), serialised);
+    this.#byEvent.set(event, byDocument.set(args.document, results.set(key, result)));
+    return result;
+  }
+}
+
+function serialised(result: ExecutionResult): EventResult {
+  const data = JSON.stringify(result.data);
+  const stringify = (final: ExecutionResult): string =>
+    final.data === result.data && !final.errors
+      ? `{"data":${data},"extensions":${JSON.stringify(final.extensions ?? {})}}`
+      : JSON.stringify(final);
+  return { ...result, stringify };
+}

@@ -1,0 +1,69 @@
+import { type ExecutionResult, locatedError } from 'graphql';
+import type { MaybePromise } from '../../engine/maybe-promise.js';
+import type { ActionRequest } from '../../engine/roles/definitions.js';
+import { Lease } from '../../services/live/lease.js';
+import type { Context } from '../context.js';
+
+type Step = IteratorResult<ExecutionResult, undefined>;
+
+const DONE: Step = { done: true, value: undefined };
+
+/** One subscription's results, for as long as its lease holds. The last one then says why it ended. */
+export class ResultStream implements AsyncIterableIterator<ExecutionResult> {
+  readonly #lease: Lease;
+  #farewell: ExecutionResult | undefined;
+  #interrupt: (() => void) | undefined;
+
+  constructor(
+    private readonly context: Context,
+    request: ActionRequest,
+    private readonly events: AsyncIterator<unknown>,
+    private readonly present: (event: unknown) => MaybePromise<ExecutionResult>,
+    private readonly path: readonly string[],
+  ) {
+    this.#lease = new Lease(context.core, context, request, (reason) => {
+      this.#farewell = { errors: [locatedError(reason, undefined, this.path)] };
+      this.#stop();
+    });
+  }
+
+  async next(): Promise<Step> {
+    const result = await new Promise<ExecutionResult | undefined>((resolve) => {
+      this.#interrupt = () => resolve(undefined);
+      this.#nextResult().then(resolve, (reason: unknown) => this.#lease.end(reason));
+    });
+    this.#interrupt = undefined;
+    if (result) return { done: false, value: result };
+    const farewell = this.#farewell;
+    this.#farewell = undefined;
+    return farewell ? { done: false, value: farewell } : DONE;
+  }
+
+  async return(): Promise<Step> {
+    this.#farewell = undefined;
+    if (this.#lease.holds) {
+      this.#lease.release();
+      this.#stop();
+    }
+    return DONE;
+  }
+
+  [Symbol.asyncIterator](): this {
+    return this;
+  }
+
+  async #nextResult(): Promise<ExecutionResult | undefined> {
+    if (!this.#lease.holds) return undefined;
+    const { done, value } = await this.events.next();
+    if (done) this.#lease.release();
+    else await this.#lease.confirm();
+    return this.#lease.holds ? this.present(value) : undefined;
+  }
+
+  #stop(): void {
+    this.#interrupt?.();
+    Promise.resolve(this.events.return?.()).catch((error: unknown) =>
+      this.context.core.log.error({ err: error }, 'A subscription did not close cleanly.'),
+    );
+  }
+}

@@ -1,0 +1,94 @@
+import type { Caller } from '../callers.js';
+import type { Core } from '../core.js';
+import { ACCOUNT_KINDS, type Change, type ChangeKind } from '../log/change.js';
+import type { Policy } from '../log/policy.js';
+import { SetsByKey } from './sets-by-key.js';
+
+/** Holds the latest picture of a caller who stays connected. Whoever gets a newer one puts it here. */
+export interface Subscriber {
+  caller: Caller;
+}
+
+interface Watcher {
+  subscriber: Subscriber;
+  wake(): void;
+  /** The revision of the last change to the caller's own account. */
+  accountRevision: number;
+}
+
+const OF_ONE_ACCOUNT = new Set<ChangeKind>(ACCOUNT_KINDS);
+/** A key vouches for any token, and a mapping says what any condition sees. */
+const OF_EVERYONE = new Set<ChangeKind>(['signingKey', 'mapping']);
+
+/** Wakes the subscribers whose identity or rights a change may have touched, and no others. */
+export class Watchers {
+  readonly #byUser = new SetsByKey<Watcher>();
+  readonly #due = new Set<Watcher>();
+  #policy: Policy;
+
+  constructor(private readonly core: Core) {
+    this.#policy = core.feed.policy;
+    core.feed.subscribe((changes) => this.#notice(changes));
+  }
+
+  /** Returns the way to stop. */
+  watch(subscriber: Subscriber, wake: () => void): () => void {
+    const userId = subscriber.caller.user.id;
+    const watcher = { subscriber, wake, accountRevision: this.core.feed.revision };
+    this.#byUser.add(userId, watcher);
+    return () => {
+      this.#byUser.delete(userId, watcher);
+      this.#due.delete(watcher);
+    };
+  }
+
+  #notice(changes: readonly Change[] | null): void {
+    const { policy, revision } = this.core.feed;
+    const concerned =
+      !changes || changes.some(({ kind }) => OF_EVERYONE.has(kind))
+        ? this.#byUser.all()
+        : changes.flatMap(({ kind, subjectId }) =>
+            OF_ONE_ACCOUNT.has(kind) ? [...this.#byUser.get(subjectId)] : [],
+          );
+    for (const watcher of concerned) {
+      watcher.accountRevision = revision;
+      this.#schedule(watcher);
+    }
+    if (policy !== this.#policy) this.#noticeDefinitions(policy, changes ?? []);
+  }
+
+  #noticeDefinitions(policy: Policy, changes: readonly Change[]): void {
+    this.#policy = policy;
+    const touched = profilesTouchedBy(changes, policy);
+    for (const watcher of this.#byUser.all()) {
+      const { caller } = watcher.subscriber;
+      const mayHoldOthers = caller.revision < watcher.accountRevision;
+      if (mayHoldOthers || caller.user.profileIds.some((id) => touched.has(id))) this.#schedule(watcher);
+      // Or each idle subscriber would keep a whole old policy alive. Its revision still marks it as old.
+      if (caller.policy !== policy) watcher.subscriber.caller = { ...caller, policy };
+    }
+  }
+
+  // Later, so that every cache has dropped what the change outdated, and the writer has its answer.
+  #schedule(watcher: Watcher): void {
+    if (this.#due.size === 0) setImmediate(() => this.#wakeDue());
+    this.#due.add(watcher);
+  }
+
+  #wakeDue(): void {
+    const due = [...this.#due];
+    this.#due.clear();
+    for (const watcher of due) watcher.wake();
+  }
+}
+
+/** The profiles that these edits name, or that hold a role which they name. */
+export function profilesTouchedBy(edits: readonly Pick<Change, 'kind' | 'subjectId'>[], policy: Policy): Set<string> {
+  const idsOf = (wanted: ChangeKind): Set<string> =>
+    new Set(edits.filter(({ kind }) => kind === wanted).map(({ subjectId }) => subjectId));
+  const [roleIds, profileIds] = [idsOf('role'), idsOf('profile')];
+  for (const [id, { policies }] of policy.definitions.profile) {
+    if (policies.some(({ roleId }) => roleIds.has(roleId))) profileIds.add(id);
+  }
+  return profileIds;
+}
