@@ -13,7 +13,8 @@ export function useStreams(core: Core): HttpPlugin[] {
       const { res } = context as { res?: ServerResponse };
       return {
         onSubscribeResult({ result }) {
-          if (res && result instanceof ResultStream) tie(result, res, core.settings.subscriptions.stallTimeout);
+          if (res && result instanceof ResultStream)
+            tie(result, res, core.settings.subscriptions.stallTimeout);
         },
       };
     },

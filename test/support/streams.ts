@@ -86,13 +86,15 @@ export async function connect(
       /** The value of the one field of the next result; throws if that has an error. */
       async event() {
         const result = await next();
-        if (!result.data || result.errors) throw new Error(`Expected an event, but got ${JSON.stringify(result)}`);
+        if (!result.data || result.errors)
+          throw new Error(`Expected an event, but got ${JSON.stringify(result)}`);
         return Object.values(result.data)[0];
       },
       /** The error that ends the stream, as `message` beside its extensions; throws if anything else is next. */
       async ending() {
         const result = await next();
-        if (!result.errors || result.data) throw new Error(`Expected the end, but got ${JSON.stringify(result)}`);
+        if (!result.errors || result.data)
+          throw new Error(`Expected the end, but got ${JSON.stringify(result)}`);
         await eventually(() => {
           if (!isOver || unread.length > 0) throw new Error('The stream went on after its error.');
         });

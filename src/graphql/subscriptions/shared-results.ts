@@ -15,7 +15,11 @@ const KEPT_MS = 200;
 export class SharedResults {
   readonly #byEvent = new Map<unknown, BySelection>();
 
-  get(event: unknown, args: ExecutionArgs, run: () => MaybePromise<ExecutionResult>): MaybePromise<EventResult> {
+  get(
+    event: unknown,
+    args: ExecutionArgs,
+    run: () => MaybePromise<ExecutionResult>,
+  ): MaybePromise<EventResult> {
     if (this.#byEvent.size === 0) setTimeout(() => this.#byEvent.clear(), KEPT_MS).unref();
     const byDocument: BySelection = this.#byEvent.get(event) ?? new Map();
     const results = byDocument.get(args.document) ?? new Map<string, MaybePromise<EventResult>>();

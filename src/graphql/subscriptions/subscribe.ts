@@ -61,9 +61,14 @@ function rootOf({
   const operation = getOperationAST(document, operationName);
   const type = schema.getSubscriptionType();
   if (!operation || !type) throw new Error('This is not a subscription.');
-  const { coerced, errors } = getVariableValues(schema, operation.variableDefinitions ?? [], variableValues ?? {}, {
-    maxErrors: 50,
-  });
+  const { coerced, errors } = getVariableValues(
+    schema,
+    operation.variableDefinitions ?? [],
+    variableValues ?? {},
+    {
+      maxErrors: 50,
+    },
+  );
   if (errors) return { errors };
 
   const fragments = Object.fromEntries(fragmentsOf(document));

@@ -167,5 +167,8 @@ function headersOf({ headers }: IncomingMessage, params: Params): HeaderReader {
 /** For a socket whose caller is not known. */
 function strangersLimit({ settings: { limits } }: Core): BodyLimit {
   const bytes = limits.anonymousBodyBytes;
-  return { bytes, exceeded: () => limitExceeded('limits.anonymousBodyBytes', bytes, 'The size of the request') };
+  return {
+    bytes,
+    exceeded: () => limitExceeded('limits.anonymousBodyBytes', bytes, 'The size of the request'),
+  };
 }

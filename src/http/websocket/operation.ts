@@ -29,7 +29,13 @@ export async function prepare(
   const operation = getOperationAST(document, operationName);
   if (!operation) throw badInput('operationName: Could not determine what operation to execute.');
 
-  const args = { schema, document, operationName, variableValues: variables, contextValue: await contextFactory() };
+  const args = {
+    schema,
+    document,
+    operationName,
+    variableValues: variables,
+    contextValue: await contextFactory(),
+  };
   const run = async (): Promise<Outcome> => {
     try {
       const outcome = await (operation.operation === 'subscription' ? subscribe : execute)(args);

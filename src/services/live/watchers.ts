@@ -83,7 +83,10 @@ export class Watchers {
 }
 
 /** The profiles that these edits name, or that hold a role which they name. */
-export function profilesTouchedBy(edits: readonly Pick<Change, 'kind' | 'subjectId'>[], policy: Policy): Set<string> {
+export function profilesTouchedBy(
+  edits: readonly Pick<Change, 'kind' | 'subjectId'>[],
+  policy: Policy,
+): Set<string> {
   const idsOf = (wanted: ChangeKind): Set<string> =>
     new Set(edits.filter(({ kind }) => kind === wanted).map(({ subjectId }) => subjectId));
   const [roleIds, profileIds] = [idsOf('role'), idsOf('profile')];

@@ -1,7 +1,7 @@
 import { describe, expect, it, vi } from 'vitest';
+import { identify } from '../../../src/services/callers.js';
 import { Leases } from '../../../src/services/live/lease.js';
 import { Watchers } from '../../../src/services/live/watchers.js';
-import { identify } from '../../../src/services/callers.js';
 import { freshServer, lockedServer, PASSWORD, roleOf, userOf } from '../../support/server.js';
 import { connect, eventually, MY_RIGHTS, subscribe, TRANSPORTS } from '../../support/streams.js';
 
@@ -54,7 +54,10 @@ describe.each(TRANSPORTS)('myRightsChanged over %s', (transport) => {
 
   it('gives each subscriber their own rights and their own selection', async () => {
     const server = await lockedServer();
-    const [ada, bob] = [await server.userWith('ada', ['shop:view']), await server.userWith('bob', ['shop:buy'])];
+    const [ada, bob] = [
+      await server.userWith('ada', ['shop:view']),
+      await server.userWith('bob', ['shop:buy']),
+    ];
     const query =
       'subscription($more: Boolean!) { myRightsChanged { revision @include(if: $more) rights { controller action } } }';
     const streams = [
@@ -131,7 +134,10 @@ describe.each(TRANSPORTS)('myRightsChanged over %s', (transport) => {
     const server = await lockedServer();
     await server.admin.load({ roles: { anonymous: roleOf('auth:login') } });
     const stream = await subscribe(server, transport, {});
-    expect(await stream.ending()).toMatchObject({ code: 'UNAUTHENTICATED', id: 'security.rights.unauthorized' });
+    expect(await stream.ending()).toMatchObject({
+      code: 'UNAUTHENTICATED',
+      id: 'security.rights.unauthorized',
+    });
   });
 
   it('holds a user to limits.subscriptionsPerUser over both transports, and frees a place on leaving', async () => {
@@ -153,7 +159,10 @@ describe.each(TRANSPORTS)('myRightsChanged over %s', (transport) => {
   it('follows a change made on another node', async () => {
     const server = await lockedServer({ sync: { pollInterval: '20ms' } });
     const ada = await server.userWith('ada');
-    const other = await freshServer({ databaseUrl: server.core.settings.databaseUrl, sync: { pollInterval: '20ms' } });
+    const other = await freshServer({
+      databaseUrl: server.core.settings.databaseUrl,
+      sync: { pollInterval: '20ms' },
+    });
     const stream = await subscribe(other, transport, ada);
     await stream.event();
     await server.admin.load({ roles: { ada: roleOf('shop:view') } });
