@@ -72,7 +72,7 @@ function rootOf({
   if (errors) return { errors };
 
   const fragments = Object.fromEntries(fragmentsOf(document));
-  const { fields } = collectFields(schema, fragments, coerced, type, operation.selectionSet);
+  const { fields } = collectFields(schema, fragments, { coerced, sources: {} }, type, operation.selectionSet);
   const [responseKey, [node]] = [...fields][0] ?? ['', [] as FieldNode[]];
   const field = node && type.getFields()[node.name.value];
   const name = field && actionOf(schema, field);

@@ -1,7 +1,8 @@
-import { describe, expect, it, vi } from 'vitest';
+import { describe, expect, it, onTestFinished, vi } from 'vitest';
 import { identify } from '../../../src/services/callers.js';
 import { Leases } from '../../../src/services/live/lease.js';
 import { Watchers } from '../../../src/services/live/watchers.js';
+import { createTestDatabase } from '../../support/database.js';
 import { freshServer, lockedServer, PASSWORD, roleOf, userOf } from '../../support/server.js';
 import { connect, eventually, MY_RIGHTS, subscribe, TRANSPORTS } from '../../support/streams.js';
 
@@ -157,12 +158,12 @@ describe.each(TRANSPORTS)('myRightsChanged over %s', (transport) => {
   });
 
   it('follows a change made on another node', async () => {
-    const server = await lockedServer({ sync: { pollInterval: '20ms' } });
+    const database = await createTestDatabase({ persistent: true });
+    onTestFinished(() => database.drop());
+    const config = { databaseUrl: database.url, sync: { pollInterval: '20ms' } };
+    const server = await lockedServer(config);
     const ada = await server.userWith('ada');
-    const other = await freshServer({
-      databaseUrl: server.core.settings.databaseUrl,
-      sync: { pollInterval: '20ms' },
-    });
+    const other = await freshServer(config);
     const stream = await subscribe(other, transport, ada);
     await stream.event();
     await server.admin.load({ roles: { ada: roleOf('shop:view') } });
@@ -192,7 +193,7 @@ it('wakes only the subscribers that a change can concern', async () => {
   };
   const { load } = server.admin;
   expect(await wokenBy(() => load({ roles: { ada: roleOf('shop:view') } }))).toEqual(['ada']);
-  expect(await wokenBy(() => server.login('bob'))).toEqual(['bob']);
+  expect(await wokenBy(async () => (await server.login('bob')).run('mutation { logout }'))).toEqual(['bob']);
   expect(await wokenBy(() => server.userWith('eve'))).toEqual([]);
   expect(await wokenBy(() => load({ roles: { default: roleOf('auth:*') } }))).toEqual(['ada', 'bob']);
 });
