@@ -1,14 +1,58 @@
 #!/usr/bin/env node
-import { Command } from 'commander';
+import { readFileSync } from 'node:fs';
+import { inspect } from 'node:util';
+import { Command, CommanderError } from 'commander';
 import { GrantorError } from '../engine/errors.js';
-import { addServe } from './commands/serve.js';
+import { escapeLines, printJson } from './output.js';
 
-const program = new Command('grantor').description('Users, logins and permissions, over GraphQL');
-addServe(program);
+/** Never 1, which is an answer: denied, or a test failed. */
+const ERROR_STATUS = 2;
+
+/** Only the command that runs is loaded. */
+const COMMANDS = new Map<string, () => Promise<(program: Command) => void>>([
+  ['serve', async () => (await import('./commands/serve.js')).addServe],
+  ['import', async () => (await import('./commands/import.js')).addImport],
+  ['test', async () => (await import('./commands/test.js')).addTest],
+]);
+
+function describe(error: unknown): string {
+  // An error of the system, such as a full disk, says all in its message.
+  const isExpected = error instanceof GrantorError || (error instanceof Error && 'syscall' in error);
+  return isExpected ? error.message : inspect(error);
+}
+
+function crash(error: unknown): never {
+  process.stderr.write(`${escapeLines(describe(error))}\n`);
+  process.exit(ERROR_STATUS);
+}
+
+process.on('uncaughtException', crash);
+for (const stream of [process.stdout, process.stderr]) {
+  // A reader that has seen enough, such as `head`, changes neither the work nor the exit status.
+  stream.on('error', (error: NodeJS.ErrnoException) => error.code === 'EPIPE' || crash(error));
+}
+
+const { version } = JSON.parse(readFileSync(new URL('../../package.json', import.meta.url), 'utf8'));
+const program = new Command('grantor')
+  .description('Users, logins and permissions, over GraphQL')
+  .version(version)
+  // Otherwise `check --user --version` would print the version, and exit as if it were allowed.
+  .enablePositionalOptions()
+  .configureOutput({ outputError: (text, write) => write(escapeLines(text)) })
+  .showHelpAfterError('Add --help to see the usage.')
+  .addHelpText('after', '\nExample:\n  grantor serve\n  grantor init-admin ada\n  grantor import policy.yaml')
+  .exitOverride();
+
+const named = COMMANDS.get(process.argv[2] ?? '');
+for (const load of named ? [named] : COMMANDS.values()) (await load())(program);
 
 try {
   await program.parseAsync();
 } catch (error) {
-  console.error(error instanceof GrantorError ? error.message : error);
-  process.exitCode = 2;
+  const isAnswered = error instanceof CommanderError && error.exitCode === 0;
+  process.exitCode = isAnswered ? 0 : ERROR_STATUS;
+  if (error instanceof GrantorError && program.commands.some((command) => command.getOptionValue('json'))) {
+    printJson({ error: { ...error.details, code: error.code, id: error.id, message: error.message } });
+  }
+  if (!(error instanceof CommanderError)) process.stderr.write(`${escapeLines(describe(error))}\n`);
 }

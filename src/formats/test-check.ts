@@ -6,7 +6,7 @@ import type { FormatLimits } from './limits.js';
 import { expected, refuseUnknownKeys, whole } from './shapes.js';
 import { parseContent, parseJson, parseName } from './values.js';
 
-type Question =
+export type Question =
   | { kind: 'action'; request: ActionRequest }
   | { kind: 'object'; request: { object: string; permission: string } }
   | { kind: 'http'; request: HttpRequest };

@@ -27,7 +27,7 @@ it('merges a folder and standard input, and places each problem in its own file'
   });
   await symlink(folder, join(folder, 'loop'));
   const stdin = Readable.from(['collections: {i: {b: {guard: RULES}}}']);
-  const { securities, locate } = await readPolicyFiles([folder, join(folder, 'a.json'), '-'], stdin);
+  const { securities, locate } = await readPolicyFiles([folder, join(folder, 'a.json'), '-'], { stdin });
   const parsed = read(securities);
   expect([...parsed.securities.collections.keys()]).toEqual(['i/a', 'i/b']);
   expect([...parsed.securities.ruleSources.keys()]).toEqual(['gate']);

@@ -2,7 +2,7 @@ import type { Command } from 'commander';
 import { settingsOf, withSettingFlags } from '../settings.js';
 
 export function addServe(program: Command): void {
-  withSettingFlags(program.command('serve'))
+  withSettingFlags(program.command('serve'), ['host', 'port', 'databaseUrl', 'logLevel'])
     .description('Run the server')
     .addHelpText(
       'after',

@@ -1,5 +1,7 @@
 import { buffer } from 'node:stream/consumers';
+import { badInput } from '../../engine/errors.js';
 import { isJsonObject } from '../../engine/json.js';
+import { isAcl } from '../rules/acl.js';
 import { decodeText } from '../text/decode.js';
 import { type DataDocument, parseDocument } from '../text/document.js';
 import { mergeDocuments, type PolicyFiles, UNNAMED } from '../text/merge.js';
@@ -10,10 +12,16 @@ export async function readDataFile(path: string): Promise<DataDocument> {
   return parseDocument(decodeText(await readBytes(path), path), path);
 }
 
+export interface ReadOptions {
+  stdin?: AsyncIterable<Uint8Array | string>;
+  /** The source for the rules of the one ACL file, in place of its name. */
+  aclSource?: string;
+}
+
 /** Files, folders and `-` (standard input) as one value. Policy tests that lie in a folder are left out. */
 export async function readPolicyFiles(
   paths: string[],
-  stdin?: AsyncIterable<Uint8Array | string>,
+  { stdin, aclSource }: ReadOptions = {},
 ): Promise<PolicyFiles> {
   const documents: DataDocument[] = [];
   for (const file of await listDataFiles(paths.filter((path) => path !== '-'))) {
@@ -24,9 +32,12 @@ export async function readPolicyFiles(
     documents.push(parseDocument(decodeText(await buffer(stdin ?? process.stdin), UNNAMED), UNNAMED));
   }
   if (documents.length === 0) throw unreadable(paths.join(', '), 'there is no securities file');
-  return mergeDocuments(documents);
+  const acls = documents.filter(({ value }) => isAcl(value)).length;
+  if (aclSource !== undefined && acls !== 1)
+    throw badInput(`A source names the rules of one ACL file, but ${acls} were given.`);
+  return mergeDocuments(documents, aclSource);
 }
 
 export function isTestFile({ value }: DataDocument): boolean {
-  return isJsonObject(value) && Array.isArray(value.tests);
+  return isJsonObject(value) && Object.hasOwn(value, 'tests');
 }

@@ -17,10 +17,13 @@ type Part = { document: DataDocument; section: Section };
 /** The name under which standard input, or any other text without a file, is read. */
 export const UNNAMED = '<stdin>';
 
-/** Files may share a section, but not an entry: which one should win is not ours to guess. */
-export function mergeDocuments(documents: DataDocument[]): PolicyFiles {
+/**
+ * Files may share a section, but not an entry: which one should win is not ours to guess.
+ * `aclSource` names the rules of an ACL file, in place of the file's name.
+ */
+export function mergeDocuments(documents: DataDocument[], aclSource?: string): PolicyFiles {
   const parts = new Map<string, Part[]>();
-  for (const part of documents.flatMap(partsOf)) {
+  for (const part of documents.flatMap((document) => partsOf(document, aclSource))) {
     parts.set(part.section.name, [...(parts.get(part.section.name) ?? []), part]);
   }
   const sections = [...parts].map(([name, given]): [string, Json] => {
@@ -39,10 +42,10 @@ export function mergeDocuments(documents: DataDocument[]): PolicyFiles {
   };
 }
 
-function partsOf(document: DataDocument): Part[] {
+function partsOf(document: DataDocument, aclSource = sourceName(document.file)): Part[] {
   if (document.value === null) throw fileError(document.locate([]), 'The file is empty.');
   const report = new Report();
-  const sections = sectionsOf(document.value, sourceName(document.file), report);
+  const sections = sectionsOf(document.value, aclSource, report);
   const [fault] = report.errors;
   if (fault) throw fileError(document.locate(fault.path), fault.message);
   return sections.map((section) => ({ document, section }));
