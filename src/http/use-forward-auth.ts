@@ -1,6 +1,12 @@
 import type { Core } from '../services/core.js';
-import type { HttpPlugin } from './plugin.js';
+import { answerProxy, isForwardAuthPath } from './forward-auth/answer.js';
+import { type HttpPlugin, pathOf, useRoute } from './plugin.js';
 
-export function useForwardAuth(_core: Core): HttpPlugin[] {
-  return [];
+/** Tells a reverse proxy whether to pass a visitor's request on. The proxy may ask with any method. */
+export function useForwardAuth(core: Core): HttpPlugin[] {
+  return [
+    useRoute(core, isForwardAuthPath, (request, serverContext) =>
+      answerProxy(core, pathOf(request), request.headers, serverContext),
+    ),
+  ];
 }

@@ -57,11 +57,12 @@ export class RuleBook {
         for (const prefix of rule.predicate?.reach.prefixes ?? [[]]) index.add(prefix, rule);
       }
     }
-    const paths = this.rules
-      .flatMap(({ predicate, filters }) => [...(predicate?.variables ?? []), ...(filters?.variables ?? [])])
-      .map(contentPath)
-      .filter((path) => path !== undefined);
-    this.userPaths = [...new Map(paths.map((path) => [path.join('.'), path])).values()];
+    this.userPaths = userPathsIn(this.rules);
+  }
+
+  /** The share of `userPaths` that one of this book's rules reads. */
+  userPathsOf(rule: RuleDefinition): string[][] {
+    return userPathsIn([this.compiled.get(rule) ?? compileRule(rule)]);
   }
 
   decide(subject: RuleSubject, request: HttpRequest, options: DecideOptions = {}): RuleDecision {
@@ -106,6 +107,14 @@ export class RuleBook {
     }
     return { decision: decision ?? NO_RULE, steps };
   }
+}
+
+function userPathsIn(rules: readonly CompiledRule[]): string[][] {
+  const paths = rules
+    .flatMap(({ predicate, filters }) => [...(predicate?.variables ?? []), ...(filters?.variables ?? [])])
+    .map(contentPath)
+    .filter((path) => path !== undefined);
+  return [...new Map(paths.map((path) => [path.join('.'), path])).values()];
 }
 
 /** The decision, where it takes no rule; otherwise the request as rules read it. */

@@ -37,12 +37,16 @@ export function parseAcl(
   const entries = isFile ? parsePermissions(value, report, limits) : parseDocuments(value, report, limits);
   const owned = entries.map((entry, position) => ({
     ...entry,
-    id: `${escapeMark(source)}#${entry.id}`,
+    id: ownedId(source, entry.id),
     rule: { ...entry.rule, source, position },
   }));
   warnOfDuplicates(owned);
   warnOfRanking(owned);
   return new Map(owned.map(({ id, rule }) => [id, rule]));
+}
+
+export function ownedId(source: string, id: string): string {
+  return `${escapeMark(source)}#${id}`;
 }
 
 /** Keeps `#` for joining, so that the ids of two sources cannot collide. */

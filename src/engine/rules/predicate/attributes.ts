@@ -15,7 +15,11 @@ const method: Read = ({ exchange }) => exchange.method;
 const query: Read = ({ exchange }) => exchange.query && `?${exchange.query}`;
 const address: Read = (scope) => scope.exchange.request.address ?? scope.doubt();
 const protocol: Read = (scope) => scope.exchange.request.protocol ?? scope.doubt();
-const server: Read = (scope) => scope.exchange.header('host')[0]?.replace(/:\d*$/, '') ?? scope.doubt();
+// Capitals and a final dot name the same host, so they must not get it past a `not`.
+const server: Read = (scope) =>
+  oneOf(scope.exchange.header('host'), scope)
+    ?.toLowerCase()
+    .replace(/\.?(:\d*)?$/, '') ?? scope.doubt();
 const requestLine: Read = (scope) => `${method(scope)} ${scope.exchange.request.path} ${protocol(scope)}`;
 
 const ATTRIBUTES: Readonly<Record<string, Read>> = {

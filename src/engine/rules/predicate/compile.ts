@@ -9,7 +9,7 @@ import type { Builtins } from './builtin.js';
 import { type Evaluate, evaluator, type Leaf } from './evaluate.js';
 import { type Call, parsePredicate, type Tree } from './parse.js';
 import { PATH_BUILTINS } from './path-builtins.js';
-import { PredicateError, pointAt } from './problem.js';
+import { PredicateError, pointAt, type Remark, remarkAt } from './problem.js';
 import { type Reach, reachOf } from './reach.js';
 import { REQUEST_BUILTINS } from './request-builtins.js';
 
@@ -20,6 +20,13 @@ export interface Predicate {
   variables: readonly Variable[];
 }
 
+/** It holds either the predicate or its first error. */
+export interface Inspection {
+  predicate?: Predicate;
+  error?: Remark;
+  warnings: Remark[];
+}
+
 /** No setting allows deeper nesting, so that the stack holds. */
 const DEEPEST = 256;
 const MOST_WARNINGS = 10;
@@ -28,19 +35,27 @@ const BUILTINS: Builtins = { ...PATH_BUILTINS, ...REQUEST_BUILTINS, ...BODY_BUIL
 
 /** Reports a bad predicate with a caret at the place. Throws `LIMIT_EXCEEDED` if it nests too deeply. */
 export function compilePredicate(text: string, report: Report, maxDepth = DEEPEST): Predicate | undefined {
-  let warnings = 0;
+  const { predicate, error, warnings } = inspectPredicate(text, maxDepth);
+  for (const warning of warnings) report.warn(pointAt(text, warning));
+  return error ? report.error(pointAt(text, error)) : predicate;
+}
+
+/** The same, with each remark's place kept apart from its words. */
+export function inspectPredicate(text: string, maxDepth: number): Inspection {
+  const warnings: Remark[] = [];
   const findings: Findings = {
     variables: [],
     warn(message, offset) {
-      if (warnings++ < MOST_WARNINGS) report.warn(pointAt(text, offset, message));
+      if (warnings.length < MOST_WARNINGS) warnings.push(remarkAt(text, offset, message));
     },
   };
   try {
     const tree = bind(parsePredicate(text, Math.min(maxDepth, DEEPEST)), findings);
-    return { tree, evaluate: evaluator(tree), reach: reachOf(tree), variables: findings.variables };
+    const { variables } = findings;
+    return { predicate: { tree, evaluate: evaluator(tree), reach: reachOf(tree), variables }, warnings };
   } catch (error) {
     if (!(error instanceof PredicateError)) throw error;
-    return report.error(pointAt(text, error.offset, error.message));
+    return { error: remarkAt(text, error.offset, error.message), warnings };
   }
 }
 

@@ -1,1 +1,5 @@
-export {};
+import './checks.js';
+import './mutations.js';
+import './predicates.js';
+import './rules.js';
+import './sources.js';
