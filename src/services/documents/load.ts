@@ -1,9 +1,40 @@
+import type { CollectionDefinition } from '../../engine/collections.js';
 import type { Report } from '../../engine/report.js';
 import type { Securities } from '../../formats/securities.js';
+import { saveDefinitions } from '../definitions/save.js';
 import type { Transaction } from '../log/transaction.js';
+import { collectionNameOf } from './names.js';
+import { Validators } from './validators.js';
 
 export async function loadCollections(
-  _tx: Transaction,
-  _securities: Securities,
-  _report: Report,
-): Promise<void> {}
+  tx: Transaction,
+  securities: Securities,
+  report: Report,
+): Promise<void> {
+  await saveCollections(tx, securities.collections, (id) => {
+    const { index, collection } = collectionNameOf(id);
+    return report.at('collections', index, collection);
+  });
+}
+
+/** Stored documents are not checked against a new schema: it binds their next write. */
+export async function saveCollections(
+  tx: Transaction,
+  collections: ReadonlyMap<string, CollectionDefinition>,
+  reportOf: (id: string) => Report,
+): Promise<void> {
+  for (const [id, { guard, schema }] of collections) {
+    tx.core.part(Validators).checkSchema(schema, reportOf(id).at('schema'));
+    const was = tx.policy.definitions.collection.get(id)?.guard ?? guard;
+    if ((was === 'PRIVATE') === (guard === 'PRIVATE')) continue;
+    if (!(await tx.db.document.findFirst({ where: { collectionId: id }, select: { id: true } }))) continue;
+    const why = was === 'PRIVATE' ? "its documents are their owners' alone" : 'its documents have no owner';
+    reportOf(id)
+      .at('guard')
+      .error(
+        `The guard cannot go from ${was} to ${guard}: ${why}. Empty it first.`,
+        'security.collection.not_empty',
+      );
+  }
+  await saveDefinitions(tx, 'collection', collections);
+}

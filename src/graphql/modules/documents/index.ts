@@ -1,1 +1,3 @@
-export {};
+import './collections.js';
+import './mutations.js';
+import './queries.js';

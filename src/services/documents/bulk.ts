@@ -1,0 +1,65 @@
+import { limitExceeded } from '../../engine/errors.js';
+import { chunks } from '../../store/chunks.js';
+import { searchPage } from '../../store/filter-sql/search.js';
+import type { Core } from '../core.js';
+import type { Actor, Transaction } from '../log/transaction.js';
+import { write } from '../log/write.js';
+import type { Search } from '../search.js';
+import { checkContent } from './content.js';
+import type { Operation, Pass } from './guards/guard.js';
+import { type OpenCollection, openForWrite, requirePass } from './open.js';
+import { guardedQuery } from './query.js';
+import type { DocumentSearch } from './read.js';
+import { requireRightOnMany } from './rights.js';
+import { findDocuments, removeDocuments } from './rows.js';
+import { type AdmittedWrite, revise, saveRevisions } from './save.js';
+
+/** Documents in memory at a time. */
+const BATCH = 100;
+
+/** Merges the content into each match that the caller may write, all or none, and returns their ids. */
+export function updateByQuery(
+  core: Core,
+  actor: Actor,
+  search: DocumentSearch & { content?: unknown },
+): Promise<string[]> {
+  const content = checkContent(core, search.content);
+  return write(core, actor, async (tx) => {
+    const open = openForWrite(tx, search);
+    const { pass, ids } = await admitMany(tx, open, { verb: 'update', content, search });
+    const admitted: AdmittedWrite = { verb: 'update', pass, content };
+    for (const some of chunks(ids, BATCH)) {
+      const stored = await findDocuments(open, some);
+      const revised = stored.map((document) => revise(tx, admitted, document.id, document));
+      await saveRevisions(tx, open, admitted, revised);
+    }
+    return ids;
+  });
+}
+
+export function deleteByQuery(core: Core, actor: Actor, search: DocumentSearch): Promise<string[]> {
+  return write(core, actor, async (tx) => {
+    const open = openForWrite(tx, search);
+    const { ids } = await admitMany(tx, open, { verb: 'delete', search });
+    await removeDocuments(tx, open, ids);
+    return ids;
+  });
+}
+
+async function admitMany(
+  tx: Transaction,
+  open: OpenCollection,
+  operation: Operation & { search: Search },
+): Promise<{ pass: Pass; ids: string[] }> {
+  await requireRightOnMany(open, tx.actor);
+  const pass = await requirePass(open, operation);
+  const { bulkSize } = tx.core.settings.documents;
+  const { first } = operation.search;
+  const wanted = first ?? Number.POSITIVE_INFINITY;
+  const query = { ...guardedQuery(open, pass, operation.search), first: Math.min(wanted, bulkSize) };
+  const { ids, hasNextPage } = await searchPage(tx.db, tx.dialect, query);
+  if (hasNextPage && wanted > bulkSize) {
+    throw limitExceeded('documents.bulkSize', bulkSize, 'The number of documents that match');
+  }
+  return { pass, ids };
+}

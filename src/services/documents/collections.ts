@@ -1,0 +1,115 @@
+import type { CollectionDefinition, Guard } from '../../engine/collections.js';
+import { notFound } from '../../engine/errors.js';
+import { pathOf } from '../../engine/objects/paths.js';
+import { parseOrThrow, Report } from '../../engine/report.js';
+import { parseCollection } from '../../formats/collection.js';
+import type { Core } from '../core.js';
+import { putDefinition } from '../definitions/put.js';
+import { removeDefinitions } from '../definitions/save.js';
+import type { DefinitionRow } from '../definitions/tables.js';
+import type { Expectation } from '../expectations.js';
+import type { Actor, Transaction } from '../log/transaction.js';
+import { write } from '../log/write.js';
+import { removeObjects } from '../objects/grants.js';
+import { saveCollections } from './load.js';
+import type { CollectionName } from './names.js';
+import { type OpenCollection, openForWrite, requirePass } from './open.js';
+import { hasRight, requireRight, requireRightOnMany, SET_GUARD } from './rights.js';
+import { removeDocuments } from './rows.js';
+
+type Versioned = CollectionName & { expectedVersion?: number | null };
+
+export function createCollection(
+  core: Core,
+  actor: Actor,
+  input: CollectionName & { guard: Guard; schema?: unknown },
+): Promise<DefinitionRow> {
+  const definition = parseDefinition(core, input.guard, input.schema);
+  return write(core, actor, async (tx) => {
+    const open = openForWrite(tx, input);
+    await requireGuardRight(open, definition.guard);
+    return putCollection(tx, open, definition, { exists: false });
+  });
+}
+
+export function setCollectionGuard(
+  core: Core,
+  actor: Actor,
+  input: Versioned & { guard: Guard },
+): Promise<DefinitionRow> {
+  return write(core, actor, (tx) => {
+    const open = openForWrite(tx, input);
+    const definition = { ...open.definition, guard: input.guard };
+    return putCollection(tx, open, definition, { exists: true, version: input.expectedVersion });
+  });
+}
+
+/** The guard has a say too, unless the caller could lift it. */
+export function setCollectionSchema(
+  core: Core,
+  actor: Actor,
+  input: Versioned & { schema?: unknown },
+): Promise<DefinitionRow> {
+  return write(core, actor, async (tx) => {
+    const open = openForWrite(tx, input);
+    const { index, collection } = open;
+    const definition = parseDefinition(core, open.definition.guard, input.schema);
+    if (!(await hasRight(open, { ...SET_GUARD, index, collection }))) {
+      await requirePass(open, { verb: 'manage', content: { schema: definition.schema } });
+    }
+    return putCollection(tx, open, definition, { exists: true, version: input.expectedVersion });
+  });
+}
+
+/** Deletes every document with its grants, and returns how many. The collection keeps its own grants. */
+export function truncateCollection(core: Core, actor: Actor, name: CollectionName): Promise<number> {
+  return write(core, actor, async (tx) => {
+    const open = await openToEmpty(tx, name);
+    const where = { collectionId: open.collectionId };
+    if (open.definition.guard === 'PRIVATE') return (await tx.db.document.deleteMany({ where })).count;
+    const ids = (await tx.db.document.findMany({ where, select: { id: true } })).map(({ id }) => id);
+    await removeDocuments(tx, open, ids);
+    return ids.length;
+  });
+}
+
+export function deleteCollection(core: Core, actor: Actor, name: CollectionName): Promise<string> {
+  return write(core, actor, async (tx) => {
+    const { index, collection, collectionId } = await openToEmpty(tx, name);
+    await removeDefinitions(tx, 'collection', [collectionId]);
+    await removeObjects(tx, [pathOf(index, collection)]);
+    return collectionId;
+  });
+}
+
+async function openToEmpty(tx: Transaction, name: CollectionName): Promise<OpenCollection> {
+  const open = openForWrite(tx, name);
+  await requireRightOnMany(open, tx.actor);
+  if (!tx.policy.definitions.collection.has(open.collectionId))
+    throw notFound('collection', open.collectionId);
+  await requireGuardRight(open, open.definition.guard);
+  return open;
+}
+
+/** Creating a guarded collection sets its guard, emptying one passes over it, and deleting one lifts it. */
+async function requireGuardRight(open: OpenCollection, guard: Guard): Promise<void> {
+  const { index, collection } = open;
+  if (guard !== 'ROLES') await requireRight(open, { ...SET_GUARD, index, collection });
+}
+
+function parseDefinition(core: Core, guard: Guard, schema: unknown): CollectionDefinition {
+  return parseOrThrow((report) => parseCollection({ guard, schema }, report, core.settings.limits));
+}
+
+function putCollection(
+  tx: Transaction,
+  { collectionId }: OpenCollection,
+  definition: CollectionDefinition,
+  expected: Expectation,
+): Promise<DefinitionRow> {
+  return putDefinition(tx, 'collection', collectionId, expected, async () => {
+    const report = new Report();
+    await saveCollections(tx, new Map([[collectionId, definition]]), () => report);
+    report.throwIfFailed();
+  });
+}

@@ -1,0 +1,105 @@
+import DataLoader from 'dataloader';
+import type { JsonObject } from '../../../engine/json.js';
+import type { ObjectRequest } from '../../../engine/objects/decide.js';
+import { descendantRange, pathOf } from '../../../engine/objects/paths.js';
+import { Report } from '../../../engine/report.js';
+import type { Transaction } from '../../log/transaction.js';
+import { decideObjects } from '../../objects/check.js';
+import { atOrBelow, type Grants } from '../../objects/grant-rows.js';
+import { parseGrants, readGrants, saveGrants } from '../../objects/grants.js';
+import { ownPrincipal } from '../../objects/principals.js';
+import { reachOf } from '../../objects/reach-sql.js';
+import { documentPath } from '../names.js';
+import { requireRight } from '../rights.js';
+import {
+  type DocumentGuard,
+  type Operation,
+  type Pass,
+  UNFILTERED,
+  type Visit,
+  type WriteVerb,
+} from './guard.js';
+
+/** Each document is the object `/index/collection/id`, and the grants at and above it decide. */
+export function sharedGuard(visit: Visit): DocumentGuard {
+  const { core, db, caller } = visit;
+  const list = pathOf(visit.index, visit.collection);
+  const decisions = new DataLoader(
+    (requests: readonly ObjectRequest[]) => decideObjects(core, caller, requests, db),
+    { cache: false },
+  );
+  const holds = async (permission: string, object: string): Promise<boolean> =>
+    (await decisions.load({ object, permission })).allowed;
+
+  async function allowsOne({ verb, isMissing }: Operation, path: string): Promise<boolean> {
+    if (verb === 'read') return holds('read', path);
+    if (verb === 'create' || (verb === 'createOrReplace' && isMissing)) {
+      return (await holds('create', list)) && (!(await sheltersObjects(visit, path)) || holds('write', path));
+    }
+    // A reader of the whole list knows what is missing from it, and may be told so.
+    return (await holds('write', path)) || (isMissing === true && holds('read', list));
+  }
+
+  async function admitMany(permission: 'read' | 'write'): Promise<Pass | undefined> {
+    const { where, some, mayCreate } = await reachOf(db, core.store.dialect, caller, list, permission);
+    return some || mayCreate ? { ...UNFILTERED, where } : undefined;
+  }
+
+  return {
+    scope: '',
+    async admit(operation) {
+      const { verb, id } = operation;
+      if (verb === 'manage') return (await holds('write', list)) ? UNFILTERED : undefined;
+      if (id === undefined) return admitMany(verb === 'read' || verb === 'describe' ? 'read' : 'write');
+      return (await allowsOne(operation, documentPath(visit, id))) ? UNFILTERED : undefined;
+    },
+    sharing: {
+      save: (tx, verb, ids, permissions) => saveSharing(tx, visit, verb, ids, permissions),
+      read: (ids) => readSharing(visit, ids),
+    },
+  };
+}
+
+/** Creating a document makes its writer, who must not thereby take over a group there or objects below. */
+async function sheltersObjects({ db }: Visit, path: string): Promise<boolean> {
+  const below = await db.grant.findFirst({ where: { object: descendantRange(path) } });
+  return (
+    (below ?? (await db.group.findFirst({ where: { OR: atOrBelow(path).map((id) => ({ id })) } }))) !== null
+  );
+}
+
+async function saveSharing(
+  tx: Transaction,
+  visit: Visit,
+  verb: WriteVerb,
+  ids: readonly string[],
+  permissions: unknown,
+): Promise<void> {
+  const { index, collection } = visit;
+  const report = new Report(['permissions']);
+  const onEach = (grants: Grants): Map<string, Grants> =>
+    new Map(ids.map((id) => [documentPath(visit, id), grants]));
+
+  const given = parseGrants(permissions ?? {}, tx.policy, report);
+  report.throwIfFailed();
+  if (given.size > 0) {
+    await requireRight(visit, { controller: 'auth', action: 'share', index, collection });
+    await saveGrants(tx, onEach(given), verb === 'update' || verb === 'create' ? 'patch' : 'replace', report);
+  }
+  const writer = ownPrincipal(visit.caller);
+  if (writer !== undefined && tx.core.settings.documents.writerJoins) {
+    await saveGrants(tx, onEach(new Map([['write', [writer]]])), 'add', report);
+  }
+}
+
+function readSharing(visit: Visit, ids: readonly string[]): Promise<Map<string, JsonObject>> {
+  const { core, caller } = visit;
+  const paths = ids.map((id) => documentPath(visit, id));
+  const requests = paths.map((object) => ({ object, permission: 'write' }));
+  return core.store.snapshot(async (db) => {
+    const decisions = await decideObjects(core, caller, requests, db);
+    const grants = await readGrants(db, paths);
+    const writable = ids.filter((_id, i) => decisions[i]?.allowed);
+    return new Map(writable.map((id) => [id, Object.fromEntries(grants.get(documentPath(visit, id)) ?? [])]));
+  });
+}

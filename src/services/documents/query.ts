@@ -1,0 +1,55 @@
+import { GrantorError, quote } from '../../engine/errors.js';
+import { parseFilter } from '../../engine/filter/parse.js';
+import { parseSort, type Sort } from '../../engine/filter/sort.js';
+import { allOf, EVERYTHING, type Filter, pathsOf } from '../../engine/filter/tree.js';
+import { parseOrThrow, Report } from '../../engine/report.js';
+import { touchesHidden } from '../../engine/rules/fields.js';
+import { chunks } from '../../store/chunks.js';
+import { type CountQuery, searchPage } from '../../store/filter-sql/search.js';
+import { join, sql } from '../../store/filter-sql/sql.js';
+import type { Search } from '../search.js';
+import type { Pass } from './guards/guard.js';
+import type { OpenCollection } from './open.js';
+
+/** The caller's search, narrowed to what the pass reaches. */
+export function guardedQuery(open: OpenCollection, pass: Pass, search: Search): CountQuery & { sort: Sort } {
+  const maxDepth = open.core.settings.limits.filterDepth;
+  const filter = parseOrThrow(
+    (report) => parseFilter(search.filter, report, { maxDepth }),
+    new Report(['filter']),
+  );
+  const sort = parseOrThrow((report) => parseSort(search.sort, report), new Report(['sort']));
+  for (const path of [...pathsOf(filter), ...sort.map((key) => key.path)]) {
+    if (path[0] !== '_id' && pass.projections.some((projection) => touchesHidden(projection, path))) {
+      const message = `You cannot filter or sort on ${quote(path.join('.'))}: a rule hides it from you.`;
+      throw new GrantorError('FORBIDDEN', 'security.rights.hidden_field', message);
+    }
+  }
+  return { ...queryOf(open, allOf([pass.filter, filter]), pass.where), sort };
+}
+
+/** Those of the ids that are not kept out by the filter of the pass. */
+export async function idsWithin(
+  open: OpenCollection,
+  { filter }: Pass,
+  ids: readonly string[],
+): Promise<readonly string[]> {
+  if (filter === EVERYTHING) return ids;
+  const within: string[] = [];
+  for (const some of chunks(ids)) {
+    const query = { ...queryOf(open, filter, sql`t."id" IN (${join(some)})`), first: some.length };
+    within.push(...(await searchPage(open.db, open.core.store.dialect, query)).ids);
+  }
+  return within;
+}
+
+function queryOf({ collectionId, guard }: OpenCollection, filter: Filter, where: Pass['where']): CountQuery {
+  const ours = sql`t."collectionId" = ${collectionId} AND t."scope" = ${guard.scope}`;
+  return {
+    table: 'Document',
+    content: { column: 'content' },
+    columns: { _id: { column: 'id', json: false } },
+    where: where ? sql`${ours} AND (${where})` : ours,
+    filter,
+  };
+}

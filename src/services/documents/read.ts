@@ -1,0 +1,94 @@
+import type { ActionRequest } from '../../engine/roles/definitions.js';
+import { countMatches, searchPage } from '../../store/filter-sql/search.js';
+import type { Caller } from '../callers.js';
+import type { Core } from '../core.js';
+import { type Page, pageSize } from '../paging.js';
+import type { Search } from '../search.js';
+import type { Pass } from './guards/guard.js';
+import { type CollectionName, checkSegment, type DocumentName } from './names.js';
+import { type OpenCollection, readCollection, requirePass } from './open.js';
+import { guardedQuery, idsWithin } from './query.js';
+import { requireRight, requireRightOnMany } from './rights.js';
+import { findDocuments } from './rows.js';
+import { type DocumentView, viewer } from './view.js';
+
+export type DocumentSearch = CollectionName & Search;
+
+/** Null when it is missing, or outside a rule's filter. */
+export function getDocument(core: Core, caller: Caller, name: DocumentName): Promise<DocumentView | null> {
+  const id = checkSegment(name.id, 'id');
+  return readCollection(core, caller, name, async (open) => {
+    const pass = await requirePass(open, { verb: 'read', id });
+    const [document] = await findDocuments(open, await idsWithin(open, pass, [id]));
+    return document ? viewer(open, [id])(document, pass) : null;
+  });
+}
+
+/** The right is judged for each id. What is missing, or what the guard refuses, is left out alike. */
+export async function getDocuments(
+  core: Core,
+  caller: Caller,
+  input: CollectionName & { ids: readonly string[] },
+): Promise<DocumentView[]> {
+  const ids = [...new Set(input.ids.map((id, i) => checkSegment(id, 'ids', i)))];
+  for (const id of ids) await requireRight({ core, db: core.store.db, caller }, requestOf('mGet', input, id));
+  return readCollection(core, caller, input, async (open) => {
+    const passes = await readPasses(open, ids);
+    const visible = ids.filter((id) => passes.has(id));
+    const show = viewer(open, visible);
+    return (await findDocuments(open, visible)).flatMap((document) => {
+      const pass = passes.get(document.id);
+      return pass ? show(document, pass) : [];
+    });
+  });
+}
+
+/** Each id may come under another rule. Those with the same filter share a query. */
+async function readPasses(open: OpenCollection, ids: readonly string[]): Promise<Map<string, Pass>> {
+  const admitted = await Promise.all(
+    ids.map(async (id) => ({ id, pass: await open.guard.admit({ verb: 'read', id }) })),
+  );
+  const byTerms = new Map<string, { pass: Pass; ids: string[] }>();
+  for (const { id, pass } of admitted) {
+    if (!pass) continue;
+    const terms = JSON.stringify([pass.filter, pass.projections]);
+    const group = byTerms.get(terms) ?? { pass, ids: [] };
+    byTerms.set(terms, group);
+    group.ids.push(id);
+  }
+  const passes = new Map<string, Pass>();
+  for (const { pass, ids: alike } of byTerms.values()) {
+    for (const id of await idsWithin(open, pass, alike)) passes.set(id, pass);
+  }
+  return passes;
+}
+
+export async function searchDocuments(
+  core: Core,
+  caller: Caller,
+  search: DocumentSearch,
+): Promise<Page<DocumentView>> {
+  const { db, dialect } = core.store;
+  const first = pageSize(core, search);
+  await requireRightOnMany({ core, db, caller }, requestOf('search', search));
+  return readCollection(core, caller, search, async (open) => {
+    const pass = await requirePass(open, { verb: 'read', search });
+    const query = guardedQuery(open, pass, search);
+    const { ids, ...end } = await searchPage(open.db, dialect, { ...query, first, after: search.after });
+    const show = viewer(open, ids);
+    const nodes = (await findDocuments(open, ids)).map((document) => show(document, pass));
+    return { ...end, nodes, count: () => countMatches(db, dialect, query) };
+  });
+}
+
+export async function countDocuments(core: Core, caller: Caller, search: DocumentSearch): Promise<number> {
+  await requireRightOnMany({ core, db: core.store.db, caller }, requestOf('count', search));
+  return readCollection(core, caller, search, async (open) => {
+    const pass = await requirePass(open, { verb: 'read', search });
+    return countMatches(open.db, core.store.dialect, guardedQuery(open, pass, search));
+  });
+}
+
+function requestOf(action: string, { index, collection }: CollectionName, id?: string): ActionRequest {
+  return { controller: 'document', action, index, collection, id };
+}

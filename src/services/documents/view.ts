@@ -1,0 +1,27 @@
+import type { JsonObject } from '../../engine/json.js';
+import { applyProjection } from '../../engine/rules/fields.js';
+import type { Pass } from './guards/guard.js';
+import type { OpenCollection } from './open.js';
+import type { StoredDocument } from './rows.js';
+
+/** A document as one caller may see it. */
+export interface DocumentView extends StoredDocument {
+  /** Read only when asked for, and then once for all the documents of an answer. */
+  permissions(): Promise<JsonObject | null>;
+}
+
+/** Returns the way to show any of the documents with these ids. */
+export function viewer(
+  { guard: { sharing } }: OpenCollection,
+  ids: readonly string[],
+): (document: StoredDocument, pass: Pass) => DocumentView {
+  let grants: Promise<ReadonlyMap<string, JsonObject>> | undefined;
+  return (document, { projections }) => ({
+    ...document,
+    content: projections.reduce(applyProjection, document.content),
+    async permissions() {
+      grants ??= sharing?.read(ids);
+      return (await grants)?.get(document.id) ?? null;
+    },
+  });
+}

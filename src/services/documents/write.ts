@@ -1,0 +1,81 @@
+import { randomUUID } from 'node:crypto';
+import { applyMerge } from '../../engine/rules/fields.js';
+import type { Core } from '../core.js';
+import { checkExpectation } from '../expectations.js';
+import type { Actor } from '../log/transaction.js';
+import { write } from '../log/write.js';
+import { checkContent } from './content.js';
+import type { Operation, Pass, WriteVerb } from './guards/guard.js';
+import { type CollectionName, checkSegment, type DocumentName } from './names.js';
+import { guardRefusal, type OpenCollection, openForWrite, requirePass } from './open.js';
+import { idsWithin } from './query.js';
+import {
+  documentMatches,
+  documentNotFound,
+  findDocuments,
+  removeDocuments,
+  type StoredDocument,
+} from './rows.js';
+import { revise, saveRevisions } from './save.js';
+import { type DocumentView, viewer } from './view.js';
+
+export interface DocumentInput extends CollectionName {
+  /** Made up for a `create` that gives none. */
+  id?: string | null;
+  content?: unknown;
+  permissions?: unknown;
+  expectedVersion?: number | null;
+}
+
+export function putDocument(
+  core: Core,
+  actor: Actor,
+  verb: WriteVerb,
+  input: DocumentInput,
+): Promise<DocumentView> {
+  const id = checkSegment(input.id ?? randomUUID(), 'id');
+  const content = checkContent(core, input.content ?? {});
+  return write(core, actor, async (tx) => {
+    const open = openForWrite(tx, input);
+    const { pass, stored } = await admitOne(open, { verb, id, content }, input.expectedVersion);
+    const admitted = { verb, pass, content, permissions: input.permissions };
+    const saved = revise(tx, admitted, id, stored);
+    await saveRevisions(tx, open, admitted, [saved]);
+    // Someone who may write a document but not read it gets back only what they sent.
+    const shown = documentMatches(pass.readable, saved) ? saved.content : applyMerge(content, pass.merge);
+    return viewer(open, [id])({ ...saved, content: shown }, pass);
+  });
+}
+
+export function deleteDocument(
+  core: Core,
+  actor: Actor,
+  input: DocumentName & Pick<DocumentInput, 'expectedVersion'>,
+): Promise<string> {
+  const id = checkSegment(input.id, 'id');
+  return write(core, actor, async (tx) => {
+    const open = openForWrite(tx, input);
+    await admitOne(open, { verb: 'delete', id }, input.expectedVersion);
+    await removeDocuments(tx, open, [id]);
+    return id;
+  });
+}
+
+/** The guard speaks first, so that only those whom it admits learn what exists, and at which version. */
+async function admitOne(
+  open: OpenCollection,
+  operation: Operation & { id: string },
+  version: number | null | undefined,
+): Promise<{ pass: Pass; stored: StoredDocument | undefined }> {
+  const { verb, id } = operation;
+  const [stored] = await findDocuments(open, [id]);
+  const pass = await requirePass(open, { ...operation, isMissing: !stored });
+  const isWithin = stored !== undefined && (await idsWithin(open, pass, [id])).length > 0;
+  if (!isWithin && verb !== 'create' && verb !== 'createOrReplace') {
+    const isVisible = stored && documentMatches(pass.readable, stored);
+    throw isVisible ? guardRefusal(open, operation) : documentNotFound(open, id);
+  }
+  const mustBeNew = verb === 'create' || !isWithin;
+  checkExpectation('document', id, stored, { exists: !mustBeNew, version });
+  return { pass, stored };
+}
