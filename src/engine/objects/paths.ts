@@ -1,4 +1,5 @@
 import { quote } from '../errors.js';
+import { compareText } from '../filter/text.js';
 import type { Report } from '../report.js';
 
 export const ROOT = '/';
@@ -87,4 +88,9 @@ export function descendantRange(path: string): { gt: string; lt: string } {
 
 export function isAtOrBelow(path: string, top: string): boolean {
   return path === top || path.startsWith(descendantRange(top).gt);
+}
+
+/** The one that the databases sort last. */
+export function laterOf(a: string, b: string): string {
+  return compareText(a, b) < 0 ? b : a;
 }

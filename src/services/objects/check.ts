@@ -1,11 +1,11 @@
-import { GrantorError, quote } from '../../engine/errors.js';
+import { GrantorError, limitExceeded, quote } from '../../engine/errors.js';
 import {
   type ObjectDecision,
   type ObjectRequest,
   type SufficientGrant,
   sufficientGrants,
 } from '../../engine/objects/decide.js';
-import { parseObjectPath } from '../../engine/objects/paths.js';
+import { ancestorsOf, parseObjectPath } from '../../engine/objects/paths.js';
 import { parsePermission } from '../../engine/objects/permissions.js';
 import { Report } from '../../engine/report.js';
 import type { Db } from '../../store/store.js';
@@ -14,6 +14,8 @@ import type { Decision, Step } from '../decisions/decision.js';
 import type { Policy } from '../log/policy.js';
 import { isAnonymous, type Subject } from '../subjects.js';
 import { findHoldings } from './holdings.js';
+
+const SEGMENTS_PER_REQUEST = 16;
 
 /**
  * Do they hold these permissions at these paths? One query answers the whole batch, and one invalid path
@@ -29,6 +31,7 @@ export async function decideObjects(
   for (const [i, request] of requests.entries()) checkObjectRequest(request, subject.policy, report.at(i));
   report.throwIfFailed();
   if (requests.length === 0) return [];
+  checkDepth(core, requests);
 
   const wanted = requests.map((request) => sufficientGrants(request));
   const holdings = await findHoldings(db, core.store.dialect, subject, wanted.flat());
@@ -38,6 +41,14 @@ export async function decideObjects(
 export function checkObjectRequest(request: ObjectRequest, policy: Policy, report: Report): void {
   parseObjectPath(request.object, report.at('object'));
   parsePermission(request.permission, policy.definitions.permission, report.at('permission'));
+}
+
+// Each segment is an ancestor to look up, so a full batch of the deepest paths would stall the database.
+function checkDepth({ settings: { limits } }: Core, requests: readonly ObjectRequest[]): void {
+  const most = SEGMENTS_PER_REQUEST * Math.max(limits.batchSize, requests.length);
+  const segments = requests.reduce((sum, { object }) => sum + ancestorsOf(object).length, 0);
+  if (segments <= most) return;
+  throw limitExceeded('limits.batchSize', most, `requests, with ${segments} path segments in all,`);
 }
 
 /** Throws unless they hold the permission. The refusal is the same whatever is granted at the path. */

@@ -74,6 +74,11 @@ export async function findHoldings(
   };
 }
 
+/** Each principal with each permission: the keys by which an index finds what they were granted. */
+export function pairsOf(principals: Iterable<string>, permissions: string[]): Omit<Grant, 'object'>[] {
+  return [...principals].flatMap((principal) => permissions.map((permission) => ({ principal, permission })));
+}
+
 function keyOf(wanted: SufficientGrant): string {
   return `${wanted.permission} ${'object' in wanted ? wanted.object : `beneath ${wanted.childOf}`}`;
 }

@@ -1,5 +1,5 @@
-import { raw, type Sql, sql } from '../../store/filter-sql/sql.js';
-import type { Dialect } from '../../store/store.js';
+import { queryRows, raw, type Sql, sql } from '../../store/filter-sql/sql.js';
+import type { Db, Dialect } from '../../store/store.js';
 
 /** A query with one row for each list of texts. However many there are, they make one parameter. */
 export function rowsSql(dialect: Dialect, columns: readonly string[], rows: readonly string[][]): Sql {
@@ -19,16 +19,27 @@ export function amongSql(dialect: Dialect, column: Sql, texts: readonly string[]
 }
 
 /**
- * One value that holds all the texts in a query's column `item`; `gathered` reads it. It lets each row
- * of an outer query have its own LIMIT, which SQLite has no lateral join for.
+ * Runs `query` once for each key, all in one statement, and gives the texts in its column `item`, in no
+ * order. It reads its key as `k`. So each key has its own LIMIT, which SQLite has no lateral join for.
  */
-export function gatherSql(dialect: Dialect, query: Sql): Sql {
+export async function queryForEach<Key extends Record<string, string>>(
+  db: Db,
+  dialect: Dialect,
+  keys: readonly Key[],
+  query: Sql,
+): Promise<{ key: Key; items: string[] }[]> {
+  const columns = Object.keys(keys[0] ?? {});
+  if (columns.length === 0) return [];
+  const numbered = keys.map((key, i) => [String(i), ...columns.map((column) => key[column] ?? '')]);
   const list = raw(dialect === 'sqlite' ? 'json_group_array(item)' : 'CAST(json_agg(item) AS text)');
-  return sql`(SELECT ${list} FROM (${query}) items)`;
-}
-
-export function gathered(value: string | null): string[] {
-  return value === null ? [] : JSON.parse(value);
+  const rows = await queryRows<{ place: string; items: string | null }>(
+    db,
+    dialect,
+    sql`SELECT k.place, (SELECT ${list} FROM (${query}) found) AS items
+      FROM (${rowsSql(dialect, ['place', ...columns], numbered)}) k`,
+  );
+  const byPlace = new Map(rows.map(({ place, items }) => [Number(place), items]));
+  return keys.map((key, i) => ({ key, items: JSON.parse(byPlace.get(i) ?? '[]') }));
 }
 
 export function limitSql(count: number): Sql {

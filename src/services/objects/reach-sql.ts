@@ -1,10 +1,10 @@
 import { permissionsGiving, sufficientGrants } from '../../engine/objects/decide.js';
 import { descendantRange } from '../../engine/objects/paths.js';
-import { queryRows, type Sql, sql } from '../../store/filter-sql/sql.js';
+import { type Sql, sql } from '../../store/filter-sql/sql.js';
 import type { Db, Dialect } from '../../store/store.js';
 import type { Subject } from '../subjects.js';
-import { findHoldings } from './holdings.js';
-import { amongSql, gathered, gatherSql, limitSql, rowsSql } from './list-sql.js';
+import { findHoldings, pairsOf } from './holdings.js';
+import { amongSql, limitSql, queryForEach } from './list-sql.js';
 
 /** Which children of a list a subject holds a permission on. */
 export interface Reach {
@@ -19,8 +19,6 @@ export interface Reach {
 
 /** Up to this many grants of one principal, the children are named rather than tested one by one. */
 export const MOST_NAMED = 500;
-
-type Row = { principal: string; names: string | null };
 
 /** Call it in the same snapshot or transaction as the query that uses `where`. */
 export async function reachOf(
@@ -37,24 +35,16 @@ export async function reachOf(
   if (holdings.decide(onList).allowed) return { all: true, where: sql`1 = 1`, some: true, mayCreate };
 
   const giving = permissionsGiving(permission).here;
-  const pairs = [...holdings.principals].flatMap((principal) => giving.map((each) => [principal, each]));
   const firstNames = sql`SELECT g.name AS item FROM "Grant" g
-    WHERE g.principal = h.principal AND g.permission = h.permission AND g.parent = ${listPath}
+    WHERE g.principal = k.principal AND g.permission = k.permission AND g.parent = ${listPath}
     ORDER BY g.name ${limitSql(MOST_NAMED + 1)}`;
-  const rows = await queryRows<Row>(
-    db,
-    dialect,
-    sql`SELECT h.principal, ${gatherSql(dialect, firstNames)} AS names
-      FROM (${rowsSql(dialect, ['principal', 'permission'], pairs)}) h`,
-  );
-  const held = rows
-    .map(({ principal, names }) => ({ principal, names: gathered(names) }))
-    .filter(({ names }) => names.length > 0);
+  const found = await queryForEach(db, dialect, pairsOf(holdings.principals, giving), firstNames);
+  const held = found.filter(({ items }) => items.length > 0);
 
   // A few children are looked up by id. When there are many, a walk through the list soon fills a page.
-  const where = held.every(({ names }) => names.length <= MOST_NAMED)
-    ? amongSql(dialect, sql`t.id`, [...new Set(held.flatMap(({ names }) => names))])
-    : grantedSql(dialect, listPath, giving, [...new Set(held.map(({ principal }) => principal))]);
+  const where = held.every(({ items }) => items.length <= MOST_NAMED)
+    ? amongSql(dialect, sql`t.id`, [...new Set(held.flatMap(({ items }) => items))])
+    : grantedSql(dialect, listPath, giving, [...new Set(held.map(({ key }) => key.principal))]);
   return { all: false, where, some: held.length > 0, mayCreate };
 }
 

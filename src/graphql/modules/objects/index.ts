@@ -1,1 +1,5 @@
-export {};
+import './checks.js';
+import './declared.js';
+import './grants.js';
+import './groups.js';
+import './reach.js';
