@@ -1,5 +1,5 @@
-import { CloseCode, createClient } from 'graphql-ws/client';
-import { GrantorError } from '../engine/errors.js';
+import { createClient } from 'graphql-ws/client';
+import type { GrantorError } from '../engine/errors.js';
 import type { Right } from '../engine/roles/covers.js';
 import { errorFrom, unavailable } from './endpoint.js';
 
@@ -20,13 +20,6 @@ export interface StreamOptions {
   onEnd(why: GrantorError): void;
 }
 
-function whyClosed(event: unknown): GrantorError {
-  const { code, reason } = event as Partial<CloseEvent>;
-  return code === CloseCode.Unauthorized || code === CloseCode.Forbidden
-    ? new GrantorError('UNAUTHENTICATED', 'security.token.invalid', reason || 'The token was refused.')
-    : unavailable('There is no connection to Grantor.');
-}
-
 /**
  * Follows `myRightsChanged` on one connection, and returns the way to stop. It is a WebSocket because
  * on HTTP/1.1 a browser gives a host six connections in all: with SSE, six tabs would block the site.
@@ -36,9 +29,18 @@ export function openStream(options: StreamOptions): () => void {
   let open = true;
   let socket: WebSocket | undefined;
 
+  const Socket = (options.webSocket ?? globalThis.WebSocket) as typeof WebSocket | undefined;
+  if (!Socket) throw new TypeError('There is no global WebSocket here. Pass one as webSocket.');
+
   const transport = createClient({
     url: options.endpoint.replace(/^http/, 'ws'),
-    webSocketImpl: options.webSocket,
+    // The transport cannot close a socket whose handshake hangs, and a browser lets no other start meanwhile.
+    webSocketImpl: class extends Socket {
+      constructor(url: string, protocol: string) {
+        super(url, protocol);
+        socket = this;
+      }
+    },
     connectionParams: {
       ...(authorization && { authorization }),
       ...(revision && { 'grantor-revision': String(revision) }),
@@ -46,12 +48,8 @@ export function openStream(options: StreamOptions): () => void {
     keepAlive: options.pingInterval,
     retryAttempts: 0,
     on: {
-      opened(opened) {
-        socket = opened as WebSocket;
-        if (!open) socket.close();
-      },
       pong: (received) => received && open && options.onPong(),
-      closed: (event) => end(whyClosed(event)),
+      closed: disconnected,
     },
   });
 
@@ -64,7 +62,7 @@ export function openStream(options: StreamOptions): () => void {
         else if (!(Number(update.revision) >= revision)) end(unavailable('This node of Grantor is behind.'));
         else if (open) options.onRights(update.rights, Number(update.revision));
       },
-      error: (cause) => end(Array.isArray(cause) ? errorFrom(cause) : whyClosed(cause)),
+      error: (cause) => (Array.isArray(cause) ? end(errorFrom(cause)) : disconnected()),
       complete: () => end(unavailable('Grantor ended the stream.')),
     },
   );
@@ -79,6 +77,10 @@ export function openStream(options: StreamOptions): () => void {
     if (!open) return;
     stop();
     options.onEnd(why);
+  }
+
+  function disconnected(): void {
+    end(unavailable('There is no connection to Grantor.'));
   }
 
   return stop;

@@ -7,7 +7,7 @@ import type { Status } from './live-rights.js';
 // biome-ignore lint/suspicious/noEmptyInterface: only an interface can be added to
 export interface Catalogue {}
 export type Controller = keyof Catalogue extends never ? string : Extract<keyof Catalogue, string>;
-export type Action<Name> = Name extends keyof Catalogue ? Extract<Catalogue[Name], string> : string;
+export type Action<Name> = Name extends keyof Catalogue ? Extract<keyof Catalogue[Name], string> : string;
 
 /** Where an action would be done. With no index the question is "anywhere?". */
 export interface Scope {

@@ -1,0 +1,30 @@
+import type { Command } from 'commander';
+import { type CatalogueController, printCatalogueTypes } from '../../formats/typescript.js';
+import { examples } from '../help.js';
+import { count, remark } from '../output.js';
+import { writePrivateFile } from '../private-file.js';
+import { connect, withRemoteFlags } from '../remote.js';
+
+const CATALOGUE = 'query Types { catalogue { name description actions { name description } } }';
+
+export function addTypes(program: Command): void {
+  const command = program
+    .command('types')
+    .description('Write TypeScript types from the catalogue, so that a misspelt action does not compile')
+    .option('-o, --output <file>', 'The file to write (default: standard output)');
+  withRemoteFlags(command)
+    .addHelpText(
+      'after',
+      examples(['grantor types --output src/grantor.d.ts'], 'It needs the right server:publicApi.'),
+    )
+    .action(runTypes);
+}
+
+async function runTypes({ output }: { output?: string }, command: Command): Promise<void> {
+  const remote = await connect(command);
+  const { catalogue } = await remote.request<{ catalogue: CatalogueController[] }>(CATALOGUE);
+  const text = printCatalogueTypes(catalogue);
+  if (output === undefined) return void process.stdout.write(text);
+  await writePrivateFile(output, text);
+  remark(`Wrote the actions of ${count(catalogue.length, 'controller')} to ${output}.`);
+}

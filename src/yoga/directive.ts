@@ -1,0 +1,126 @@
+import {
+  type GraphQLArgument,
+  GraphQLInt,
+  type GraphQLType,
+  getNullableType,
+  isInputObjectType,
+  isLeafType,
+} from 'graphql';
+import { quote } from '../engine/errors.js';
+import { type Json, own } from '../engine/json.js';
+import type { ActionRequest } from '../engine/roles/definitions.js';
+import { refusal } from './refusal.js';
+
+/** The arguments of `@action`. One that ends in `Arg` names an argument of the field, such as `input.shop`. */
+export interface ActionArguments {
+  controller: string;
+  action: string;
+  index?: string;
+  indexArg?: string;
+  collection?: string;
+  collectionArg?: string;
+  id?: string;
+  idArg?: string;
+  /** What a condition reads as the request's body. */
+  bodyArg?: string;
+}
+
+/** Declares `@action`, for a schema written in SDL. */
+export const actionTypeDefs = `
+  "The right that a field needs. An argument that ends in Arg names one of the field's, such as input.shop."
+  directive @action(
+    controller: String!
+    action: String!
+    index: String
+    indexArg: String
+    collection: String
+    collectionArg: String
+    id: String
+    idArg: String
+    bodyArg: String
+  ) repeatable on FIELD_DEFINITION
+`;
+
+type Args = Record<string, unknown>;
+type Part = 'index' | 'collection' | 'id';
+type Fields = readonly Pick<GraphQLArgument, 'name' | 'type'>[];
+
+/** Makes the request of one call of a field. Throws a refusal if its index or collection is missing. */
+export type Requirement = (args: Args) => ActionRequest;
+
+const PARTS: readonly Part[] = ['index', 'collection', 'id'];
+const KEYS = ['controller', 'action', 'bodyArg', ...PARTS.flatMap((part) => [part, `${part}Arg`])];
+
+/** Reads one `@action` on a field with these arguments. Throws if it could not be enforced as written. */
+export function compileRequirement(written: Args, fieldArgs: Fields): Requirement {
+  for (const key of new Set(['controller', 'action', ...Object.keys(written)])) {
+    if (!KEYS.includes(key)) throw new Error(`It has no argument ${quote(key)}.`);
+    // Even undefined: a fixed index that came from an unset variable would pass every restriction.
+    if (typeof written[key] !== 'string' || written[key] === '') throw new Error(`${key}: Expected a name.`);
+  }
+  const declared = written as unknown as ActionArguments;
+  const { controller, action, bodyArg } = declared;
+  const [index, collection, id] = PARTS.map((part) => compilePart(part, declared, fieldArgs));
+  if (collection && !index) {
+    throw new Error('A collection needs an index, since a request with no index passes every restriction.');
+  }
+  if (bodyArg) typeAt(fieldArgs, bodyArg);
+
+  return (args) => ({
+    controller,
+    action,
+    index: index?.(args),
+    collection: collection?.(args),
+    id: id?.(args),
+    body: bodyArg ? asJson(valueAt(args, bodyArg)) : undefined,
+  });
+}
+
+function compilePart(
+  part: Part,
+  declared: ActionArguments,
+  fieldArgs: Fields,
+): ((args: Args) => string | undefined) | undefined {
+  const fixed = declared[part];
+  const named = declared[`${part}Arg`];
+  if (fixed && named) throw new Error(`Give ${part} or ${part}Arg, not both.`);
+  if (fixed) return () => fixed;
+
+  const path = named ?? (hasNamesake(part, fieldArgs) ? part : undefined);
+  if (!path) return undefined;
+  if (!isLeafType(typeAt(fieldArgs, path))) {
+    throw new Error(`The ${part} must be one value, and the argument ${quote(path)} is a list or an object.`);
+  }
+  return (args) => {
+    const value = valueAt(args, path);
+    if (['string', 'number', 'bigint'].includes(typeof value) && value !== '') return String(value);
+    if (part === 'id' && value == null) return undefined;
+    throw refusal('FORBIDDEN', 'security.rights.forbidden', `The argument ${path} must name the ${part}.`);
+  };
+}
+
+// As on Grantor's own fields. An `index: Int` is a position, not a name.
+function hasNamesake(part: Part, fieldArgs: Fields): boolean {
+  const type = getNullableType(fieldArgs.find(({ name }) => name === part)?.type);
+  return part === 'id' ? isLeafType(type) : type !== undefined && type !== GraphQLInt;
+}
+
+function typeAt(fieldArgs: Fields, path: string): GraphQLType | undefined {
+  let fields = fieldArgs;
+  let type: GraphQLType | undefined;
+  for (const step of path.split('.')) {
+    type = getNullableType(fields.find(({ name }) => name === step)?.type);
+    if (!type) throw new Error(`The field has no argument ${quote(path)}; a path cannot enter a list.`);
+    fields = isInputObjectType(type) ? Object.values(type.getFields()) : [];
+  }
+  return type;
+}
+
+function valueAt(args: Args, path: string): unknown {
+  return path.split('.').reduce<unknown>((value, step) => own((value ?? {}) as Args, step), args);
+}
+
+// So that an embedded Grantor sees what a remote one would: a date as text, for one.
+function asJson(value: unknown): Json | undefined {
+  return value === undefined ? undefined : JSON.parse(JSON.stringify(value));
+}
