@@ -1,6 +1,6 @@
 import type { CollectionDefinition, Guard } from '../../engine/collections.js';
 import { notFound } from '../../engine/errors.js';
-import { pathOf } from '../../engine/objects/paths.js';
+import { descendantRange, pathOf } from '../../engine/objects/paths.js';
 import { parseOrThrow, Report } from '../../engine/report.js';
 import { parseCollection } from '../../formats/collection.js';
 import type { Core } from '../core.js';
@@ -10,12 +10,11 @@ import type { DefinitionRow } from '../definitions/tables.js';
 import type { Expectation } from '../expectations.js';
 import type { Actor, Transaction } from '../log/transaction.js';
 import { write } from '../log/write.js';
-import { removeObjects } from '../objects/grants.js';
+import { clearObjects, removeGroups, removeObjects } from '../objects/grants.js';
 import { saveCollections } from './load.js';
 import type { CollectionName } from './names.js';
 import { type OpenCollection, openForWrite, requirePass } from './open.js';
 import { hasRight, requireRight, requireRightOnMany, SET_GUARD } from './rights.js';
-import { removeDocuments } from './rows.js';
 
 type Versioned = CollectionName & { expectedVersion?: number | null };
 
@@ -64,12 +63,12 @@ export function setCollectionSchema(
 /** Deletes every document with its grants, and returns how many. The collection keeps its own grants. */
 export function truncateCollection(core: Core, actor: Actor, name: CollectionName): Promise<number> {
   return write(core, actor, async (tx) => {
-    const open = await openToEmpty(tx, name);
-    const where = { collectionId: open.collectionId };
-    if (open.definition.guard === 'PRIVATE') return (await tx.db.document.deleteMany({ where })).count;
-    const ids = (await tx.db.document.findMany({ where, select: { id: true } })).map(({ id }) => id);
-    await removeDocuments(tx, open, ids);
-    return ids.length;
+    const { index, collection, collectionId } = await openToEmpty(tx, name);
+    const below = descendantRange(pathOf(index, collection));
+    await clearObjects(tx, { object: below });
+    const groupIds = (await tx.db.group.findMany({ where: { id: below } })).map(({ id }) => id);
+    await removeGroups(tx, groupIds);
+    return (await tx.db.document.deleteMany({ where: { collectionId } })).count;
   });
 }
 

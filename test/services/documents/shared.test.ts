@@ -1,5 +1,5 @@
 import { expect, it } from 'vitest';
-import { at, guardedServer, idsOf, outcome } from './support.js';
+import { guardedServer, idsOf, outcome } from './support.js';
 
 const [ANN, BOB, CAT] = ['account:ann', 'account:bob', 'account:cat'];
 
@@ -48,6 +48,19 @@ it('writes nothing when the permissions are wrong, or auth:share is lacking', as
   await expect(ann.create({ content: {}, permissions: { read: [BOB] } })).rejects.toThrow('auth:share');
   expect(await server.core.store.db.document.count()).toBe(0);
   expect((await ann.create({ content: {} })).permissions).toEqual({ write: [ANN] });
+});
+
+it('shows a condition on auth:share the path and the permissions', async () => {
+  const { ann, server } = await sharedServer({ create: [ANN] });
+  const test = `const { resource, body } = $request.input;
+    return resource._id === '/app/notes/a' && !body.read.includes('system.Everyone')`;
+  await server.admin.load({
+    roles: { default: { controllers: { auth: { actions: { share: { test } } } } } },
+  });
+  const sharing = (id, reader) => outcome(ann.create({ id, content: {}, permissions: { read: [reader] } }));
+  expect(await sharing('a', 'system.Everyone')).toBe('FORBIDDEN');
+  expect(await sharing('b', BOB)).toBe('FORBIDDEN');
+  expect(await sharing('a', BOB)).toBe('ok');
 });
 
 it('adds an editor to the write list, but no anonymous one, and none when that is turned off', async () => {
@@ -116,7 +129,7 @@ it('lets no creator take over a group, or objects, at the path of a new document
 });
 
 it('removes the grants of what is deleted, and only those', async () => {
-  const { ann, bob, root, grants, server } = await sharedServer({ create: [ANN] });
+  const { ann, bob, root, grants } = await sharedServer({ create: [ANN] });
   for (const id of ['a', 'a0', 'b', 'c']) await ann.create({ id, content: {}, permissions: { read: [BOB] } });
   expect(await ann.deleteByQuery({ filter: {}, first: 1 })).toEqual(['a']);
   await ann.delete({ id: 'b' });
@@ -127,6 +140,6 @@ it('removes the grants of what is deleted, and only those', async () => {
   await root.truncate();
   expect(await grants()).toEqual([`/app/notes create ${ANN}`]);
   await ann.create({ content: {} });
-  await at(server.admin).deleteCollection();
+  await root.deleteCollection();
   expect(await grants()).toEqual([]);
 });

@@ -1,5 +1,5 @@
 import DataLoader from 'dataloader';
-import type { JsonObject } from '../../../engine/json.js';
+import type { Json, JsonObject } from '../../../engine/json.js';
 import type { ObjectRequest } from '../../../engine/objects/decide.js';
 import { descendantRange, pathOf } from '../../../engine/objects/paths.js';
 import { Report } from '../../../engine/report.js';
@@ -75,15 +75,16 @@ async function saveSharing(
   ids: readonly string[],
   permissions: unknown,
 ): Promise<void> {
-  const { index, collection } = visit;
   const report = new Report(['permissions']);
-  const onEach = (grants: Grants): Map<string, Grants> =>
-    new Map(ids.map((id) => [documentPath(visit, id), grants]));
+  const paths = ids.map((id) => documentPath(visit, id));
+  const onEach = (grants: Grants): Map<string, Grants> => new Map(paths.map((path) => [path, grants]));
 
   const given = parseGrants(permissions ?? {}, tx.policy, report);
   report.throwIfFailed();
   if (given.size > 0) {
-    await requireRight(visit, { controller: 'auth', action: 'share', index, collection });
+    // The request that sharing the object directly makes, so that one condition binds both.
+    const request = { controller: 'auth', action: 'share', body: permissions as Json };
+    for (const id of paths) await requireRight(visit, { ...request, id });
     await saveGrants(tx, onEach(given), verb === 'update' || verb === 'create' ? 'patch' : 'replace', report);
   }
   const writer = ownPrincipal(visit.caller);
