@@ -8,7 +8,7 @@ const BELOW_SERVICES = ['settings', 'formats', 'store', 'sandbox', 'engine'];
 const MAY_IMPORT = {
   cli: ['http', 'graphql', 'services', ...BELOW_SERVICES],
   embed: ['http', 'graphql', 'services', ...BELOW_SERVICES],
-  yoga: ['graphql', 'engine'],
+  yoga: ['client', 'engine'],
   http: ['graphql', 'services', ...BELOW_SERVICES],
   graphql: ['services', ...BELOW_SERVICES],
   services: BELOW_SERVICES,

@@ -8,17 +8,21 @@ import {
 import type { Json } from '../engine/json.js';
 import { after, type MaybePromise } from '../engine/maybe-promise.js';
 import type { ActionRequest } from '../engine/roles/definitions.js';
+import { includesAction } from '../engine/roles/patterns.js';
 import { authorize } from '../services/decisions/authorize.js';
+import type { Pipe } from '../services/plugins/plugin.js';
+import type { Hook } from '../services/plugins/registry.js';
 import { type ActionName, actionOf, type GuardExtensions, guardExtensions } from './action.js';
 import type { Context } from './context.js';
 import { argumentCheck } from './limits/arguments.js';
+import { withPipes } from './plugins/pipes.js';
 
 type Args = Record<string, unknown>;
 type Field = GraphQLFieldConfig<unknown, Context>;
 type Resolver = GraphQLFieldResolver<unknown, Context, Args>;
 
 /** Puts each field that has `@action` behind that right. Throws if a root field has none. */
-export function applyGuard(schema: GraphQLSchema): GraphQLSchema {
+export function applyGuard(schema: GraphQLSchema, hooks: readonly Hook<Pipe>[] = []): GraphQLSchema {
   const mutation = schema.getMutationType()?.name;
   const subscription = schema.getSubscriptionType()?.name;
   const roots = [schema.getQueryType()?.name, mutation, subscription];
@@ -28,11 +32,15 @@ export function applyGuard(schema: GraphQLSchema): GraphQLSchema {
       const name = actionOf(schema, field);
       if (!name && roots.includes(typeName)) throw new Error(`${typeName}.${fieldName} has no @action.`);
       if (!name) return field;
-      const guard = (resolve: Resolver = defaultFieldResolver): Resolver =>
-        guarded(field, name, resolve, typeName === mutation);
-      // A subscription is judged when it starts, and again at each event.
-      const subscribe = typeName === subscription ? guard(field.subscribe) : undefined;
-      return { ...field, resolve: guard(field.resolve), subscribe };
+      const guard = (resolve: Resolver = defaultFieldResolver, around: readonly Pipe[] = []): Resolver => {
+        const inner = guarded(field, name, resolve, typeName === mutation);
+        return around.length ? guarded(field, name, withPipes(around, name, inner), false) : inner;
+      };
+      const pipes = hooks.filter(({ patterns }) => includesAction(patterns, name)).map(({ part }) => part);
+      if (typeName !== subscription) return { ...field, resolve: guard(field.resolve, pipes) };
+      // A subscription is judged when it starts, and again at each event. Pipes see only its start.
+      const atStart = pipes.map((pipe) => ({ ...pipe, after: undefined }));
+      return { ...field, subscribe: guard(field.subscribe, atStart), resolve: guard(field.resolve) };
     },
   });
 }
@@ -43,7 +51,7 @@ function guarded(
   resolve: Resolver,
   writes: boolean,
 ): Resolver {
-  const targetOf = guardExtensions(field).target ?? targetByName;
+  const targetOf = targetReader(field);
   const checkArguments = argumentCheck(field);
 
   return (source, args, context, info): MaybePromise<unknown> => {
@@ -56,6 +64,13 @@ function guarded(
       return resolve(source, args, context, info);
     });
   };
+}
+
+/** Reads what a field acts on from its arguments. */
+export function targetReader(
+  field: Parameters<typeof guardExtensions>[0],
+): NonNullable<GuardExtensions['target']> {
+  return guardExtensions(field).target ?? targetByName;
 }
 
 const targetByName: NonNullable<GuardExtensions['target']> = ({ index, collection, id, content }) => ({

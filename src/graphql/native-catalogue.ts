@@ -1,6 +1,8 @@
 import type { GraphQLSchema } from 'graphql';
 import type { Catalogue, ControllerDefinition } from '../engine/catalogue.js';
+import { Plugins } from '../services/plugins/registry.js';
 import { actionOf } from './action.js';
+import { controllersOf } from './plugins/controllers.js';
 
 const DESCRIPTIONS = new Map([
   ['admin', 'Operations on the whole server.'],
@@ -13,7 +15,7 @@ const DESCRIPTIONS = new Map([
 ]);
 
 /** The actions that a schema's root fields need. The field that is named most like one describes it. */
-export function catalogueOf(schema: GraphQLSchema): Catalogue {
+export function catalogueOf(schema: GraphQLSchema, plugins = new Plugins()): Catalogue {
   const roots = [schema.getQueryType(), schema.getMutationType(), schema.getSubscriptionType()];
   const controllers = new Map<string, Map<string, string>>();
   for (const field of roots.flatMap((root) => Object.values(root?.getFields() ?? {}))) {
@@ -26,10 +28,14 @@ export function catalogueOf(schema: GraphQLSchema): Catalogue {
   }
   // Asked for by mutations that need another right first, so it need not be any field's own.
   controllers.get('auth')?.set('share', 'Changes who may use an object that the caller can write.');
+  const ofPlugins = controllersOf(plugins);
   return new Map(
     [...controllers].map(([name, actions]): [string, ControllerDefinition] => [
       name,
-      { description: DESCRIPTIONS.get(name) ?? '', actions: Object.fromEntries(actions) },
+      {
+        description: DESCRIPTIONS.get(name) ?? ofPlugins.get(name)?.description ?? '',
+        actions: Object.fromEntries(actions),
+      },
     ]),
   );
 }

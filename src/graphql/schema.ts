@@ -1,8 +1,11 @@
 import { printSchemaWithDirectives } from '@graphql-tools/utils';
 import { type GraphQLSchema, specifiedDirectives } from 'graphql';
+import { Plugins } from '../services/plugins/registry.js';
 import { actionDirective } from './action.js';
 import { builder } from './builder.js';
 import { applyGuard } from './guard.js';
+import { addControllers } from './plugins/controllers.js';
+import { acceptViews } from './plugins/views.js';
 import './modules/base.js';
 import './modules/catalogue.js';
 import './modules/checks.js';
@@ -21,8 +24,10 @@ import './modules/rules/index.js';
 import './modules/user-mutations.js';
 import './modules/users.js';
 
-export function buildSchema(): GraphQLSchema {
-  return applyGuard(builder.toSchema({ directives: [...specifiedDirectives, actionDirective] }));
+export function buildSchema(plugins = new Plugins()): GraphQLSchema {
+  const own = builder.toSchema({ directives: [...specifiedDirectives, actionDirective] });
+  const guarded = applyGuard(addControllers(own, plugins), plugins.pipes);
+  return plugins.pipes.some(({ part }) => part.after) ? acceptViews(guarded) : guarded;
 }
 
 /** The content of `schema.graphql`. */

@@ -7,6 +7,8 @@ import { catalogueOf } from '../graphql/native-catalogue.js';
 import { Operations } from '../graphql/operations.js';
 import { buildSchema } from '../graphql/schema.js';
 import type { Core } from '../services/core.js';
+import { loadPlugins } from '../services/plugins/load.js';
+import type { Plugin } from '../services/plugins/plugin.js';
 import { startCore } from '../services/start.js';
 import type { Settings } from '../settings/table.js';
 import { type ServerContext, useNotFound } from './plugin.js';
@@ -26,6 +28,8 @@ import { useStreams } from './use-streams.js';
 export interface AppOptions {
   settings: Settings;
   log?: Logger;
+  /** Beside those that the settings name. */
+  plugins?: readonly Plugin[];
   /** Told of each SQL statement. */
   onQuery?: (sql: string) => void;
 }
@@ -41,10 +45,12 @@ export interface App {
 export async function createApp({
   settings,
   log = pino({ level: settings.logLevel }),
+  plugins: given,
   onQuery,
 }: AppOptions): Promise<App> {
-  const schema = buildSchema();
-  const core = await startCore({ settings, log, catalogue: catalogueOf(schema), onQuery });
+  const plugins = await loadPlugins(settings, given);
+  const schema = buildSchema(plugins);
+  const core = await startCore({ settings, log, catalogue: catalogueOf(schema, plugins), plugins, onQuery });
   const operations = new Operations(core, schema);
   const yoga = createYoga<ServerContext, Context>({
     schema,

@@ -6,6 +6,7 @@ import type { Settings } from '../settings/table.js';
 import type { Store } from '../store/store.js';
 import type { LogCache } from './log/cache.js';
 import { Feed } from './log/feed.js';
+import type { Plugins } from './plugins/registry.js';
 import { createUserCache } from './subjects.js';
 import type { User } from './users/rows.js';
 
@@ -29,6 +30,7 @@ export class Core {
     readonly store: Store,
     /** The actions that this server itself guards. */
     readonly nativeCatalogue: Catalogue,
+    readonly plugins: Plugins,
   ) {
     this.feed = new Feed(store, settings.sync, log);
     this.users = createUserCache(store, this.feed, settings.limits.cachedUsers);

@@ -6,23 +6,31 @@ import { startAccounts } from './accounts/start.js';
 import { startPruning } from './audit/prune.js';
 import { Core } from './core.js';
 import { setUp, warnWheneverOpen } from './first-run/set-up.js';
+import { Plugins } from './plugins/registry.js';
 import { startRules } from './rules/start.js';
 
 export interface CoreOptions {
   settings: Settings;
   log: Logger;
   catalogue: Catalogue;
+  plugins?: Plugins;
   /** Told of each SQL statement. */
   onQuery?: (sql: string) => void;
 }
 
 /** Opens and migrates the database, and loads the policy. Enough for an offline command. */
-export async function openCore({ settings, log, catalogue, onQuery }: CoreOptions): Promise<Core> {
+export async function openCore({
+  settings,
+  log,
+  catalogue,
+  plugins = new Plugins(),
+  onQuery,
+}: CoreOptions): Promise<Core> {
   const store = await openStore(settings.databaseUrl, {
     onWarning: (message, error) => log.warn({ err: error }, message),
     onQuery,
   });
-  const core = new Core(settings, log, store, catalogue);
+  const core = new Core(settings, log, store, catalogue, plugins);
   return orClose(core, async () => {
     await core.feed.start();
     await setUp(core);

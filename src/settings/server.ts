@@ -1,6 +1,6 @@
 import proxyAddr from 'proxy-addr';
 import { z } from 'zod';
-import { choice, duration, integer, list, optionalText, text, toggle } from './setting.js';
+import { choice, duration, integer, list, optionalText, structured, text, toggle } from './setting.js';
 
 const origin = z
   .string()
@@ -33,6 +33,12 @@ export const serverSettings = {
   graphiql: toggle(true, 'Serve GraphiQL at `/graphql`.'),
   console: toggle(true, 'Serve the admin console at `/console`.'),
   shutdownGrace: duration('10s', 'How long running requests may take to finish at shutdown.'),
+  plugins: structured(
+    z.array(z.union([z.string(), z.strictObject({ module: z.string(), options: z.json().optional() })])),
+    [],
+    'Modules to load, each a path or a package, or `{module, options}`.',
+  ),
+  pluginTimeout: duration('2s', "How long a plugin's authorizer may take; after that it denies."),
   admin: {
     username: optionalText(
       'With `admin.password`: creates the first administrator at start, if there is none.',

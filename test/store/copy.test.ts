@@ -9,6 +9,8 @@ async function filledStore(): Promise<Store> {
   const users = Array.from({ length: 600 }, (_, n) => ({ ...user(`u${n}`), disabled: n % 2 === 0 }));
   const grants = users.map(({ id }) => ({
     object: '/a',
+    parent: '/',
+    name: 'a',
     permission: 'read',
     principal: `account:${id}`,
     userId: id,

@@ -1,10 +1,11 @@
 import { quote } from '../../engine/errors.js';
-import type { MaybePromise } from '../../engine/maybe-promise.js';
+import { after, type MaybePromise } from '../../engine/maybe-promise.js';
 import type { CompiledPolicy } from '../../engine/roles/compile.js';
 import { decide, judge, type PendingCondition } from '../../engine/roles/decide.js';
 import type { ActionRequest } from '../../engine/roles/definitions.js';
 import { type ConditionOptions, type ConditionResult, evaluateCondition } from '../conditions/evaluate.js';
 import type { Core } from '../core.js';
+import { consultAuthorizers } from '../plugins/authorize.js';
 import type { Subject } from '../subjects.js';
 import { type Decision, OUTCOMES, type Outcome, type Step } from './decision.js';
 
@@ -17,7 +18,11 @@ export function decideAction(
   request: ActionRequest,
   options?: ConditionOptions,
 ): MaybePromise<Decision> {
-  return decideByRoles(core, subject, request, options);
+  const own = decideByRoles(core, subject, request, options);
+  if (core.plugins.authorizers.length === 0) return own;
+  const { controller, action, index, collection, id, body } = request;
+  const question = { kind: 'action', controller, action, index, collection, id, body } as const;
+  return after(own, (decision) => consultAuthorizers(core, subject, question, decision));
 }
 
 /** It waits only when no plain grant allows and a condition might. */

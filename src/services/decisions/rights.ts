@@ -2,6 +2,7 @@ import { LRUCache } from 'lru-cache';
 import { notFound } from '../../engine/errors.js';
 import type { Access } from '../../engine/roles/book.js';
 import type { Right } from '../../engine/roles/covers.js';
+import { conditionalOn } from '../../engine/roles/patterns.js';
 import { listRights } from '../../engine/roles/rights.js';
 import type { Core } from '../core.js';
 
@@ -27,7 +28,10 @@ export function rightsOf(core: Core, access: Access): readonly Right[] {
   const { byAccess } = core.part(RightsLists);
   let rights = byAccess.get(access);
   if (!rights) {
-    rights = listRights(access.policies);
+    rights = conditionalOn(
+      core.plugins.authorizers.flatMap(({ patterns }) => patterns),
+      listRights(access.policies),
+    );
     byAccess.set(access, rights);
   }
   return rights;

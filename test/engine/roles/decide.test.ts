@@ -3,6 +3,8 @@ import { describe, expect, it } from 'vitest';
 import { RoleBook } from '../../../src/engine/roles/book.js';
 import { lookUp } from '../../../src/engine/roles/covers.js';
 import { decide } from '../../../src/engine/roles/decide.js';
+import { isPrivileged } from '../../../src/engine/roles/definitions.js';
+import { conditionalOn, includesAction, parsePattern } from '../../../src/engine/roles/patterns.js';
 import { privilegeBeyond } from '../../../src/engine/roles/privileges.js';
 import { listRights } from '../../../src/engine/roles/rights.js';
 import { EVERY_REQUEST, PROFILE_IDS, randomPolicy } from '../../support/policies.js';
@@ -87,6 +89,29 @@ describe('the role evaluator', () => {
           (request) => decide(wanted, request) && decide(held, request) !== true,
         );
         expect(privilegeBeyond(held, wanted) !== undefined).toBe(exists);
+      }),
+      RUNS,
+    );
+  });
+});
+
+describe('a rights list on which an authorizer has a say', () => {
+  const pattern = fc
+    .constantFrom('*:*', 'blog:*', 'blog:get', 'document:create', 'security:*', 'security:get')
+    .map(parsePattern);
+
+  it('is conditional exactly where the authorizer could change the answer', () => {
+    fc.assert(
+      fc.property(randomPolicy, fc.array(pattern, { maxLength: 3 }), (policy, patterns) => {
+        const { policies } = bookOf(policy).access(PROFILE_IDS);
+        const rights = conditionalOn(patterns, listRights(policies));
+        const expected = (request) => {
+          const own = valueOfVerdict(decide(policies, request));
+          return includesAction(patterns, request) && (own || !isPrivileged(request.controller))
+            ? 'CONDITIONAL'
+            : own;
+        };
+        expect(EVERY_REQUEST.filter((request) => lookUp(rights, request) !== expected(request))).toEqual([]);
       }),
       RUNS,
     );

@@ -1,0 +1,85 @@
+import { ReadableStream as WebStream } from 'node:stream/web';
+import { badInput } from '../engine/errors.js';
+import { describeProblem } from '../engine/report.js';
+import type { ActionRequest } from '../engine/roles/definitions.js';
+import { createApp } from '../http/app.js';
+import { type Listening, listen } from '../http/server.js';
+import { identify } from '../services/callers.js';
+import type { Core } from '../services/core.js';
+import { decideAction } from '../services/decisions/actions.js';
+import { rightsOf } from '../services/decisions/rights.js';
+import { systemActor } from '../services/log/transaction.js';
+import { decideObjects } from '../services/objects/check.js';
+import { decideRequest } from '../services/rules/decide.js';
+import { loadSecurities } from '../services/securities/load.js';
+import { findSubject, type Subject } from '../services/subjects.js';
+import { resolveSettings } from '../settings/resolve.js';
+import type { Answer, Grantor, GrantorOptions, Who } from './grantor.js';
+
+/** Opens and migrates the database, and returns a server that is ready to answer. */
+export async function createGrantor({ plugins, logger, ...config }: GrantorOptions = {}): Promise<Grantor> {
+  const app = await createApp({ settings: resolveSettings({ config }), log: logger, plugins });
+  const { core, yoga } = app;
+  let listening: Promise<Listening> | undefined;
+
+  const checkRights: Grantor['checkRights'] = async (who, requests) => {
+    requests.forEach(requireNames);
+    const subject = await subjectFor(core, who);
+    return (await Promise.all(requests.map((request) => decideAction(core, subject, request)))).map(answerOf);
+  };
+
+  return {
+    fetch: async (request, peer) => {
+      // Yoga's own Response is a stand-in that other frameworks do not all accept.
+      const response = await yoga.fetch(withHost(request), { address: peer?.address ?? '' });
+      const body = response.body && (WebStream.from(response.body as WebStream) as ReadableStream);
+      return new Response(body, { status: response.status, headers: [...response.headers] });
+    },
+    requestListener: (request, response) => void yoga.requestListener(request, response),
+    async listen() {
+      listening ??= listen(app);
+      return (await listening).url;
+    },
+    can: async (who, request) => (await checkRights(who, [request]))[0]?.allowed === true,
+    checkRights,
+    checkObjects: async (who, requests) =>
+      (await decideObjects(core, await subjectFor(core, who), requests)).map(answerOf),
+    async checkRequests(who, requests) {
+      const subject = await subjectFor(core, who);
+      const decisions = await Promise.all(requests.map((request) => decideRequest(core, subject, request)));
+      return decisions.map((decision) => ({ ...answerOf(decision), ...structuredClone(decision.filters) }));
+    },
+    rights: async (who) => structuredClone([...rightsOf(core, (await subjectFor(core, who)).access)]),
+    async loadSecurities(securities, { onExistingUsers = 'FAIL' } = {}) {
+      const { warnings } = await loadSecurities(core, systemActor('loadSecurities'), securities, {
+        onExistingUsers,
+      });
+      return warnings.map(describeProblem);
+    },
+    close: async () => ((await listening?.catch(() => undefined)) ?? core).close(),
+  };
+}
+
+async function subjectFor(core: Core, who: Who): Promise<Subject> {
+  if (!('userId' in who))
+    return identify(core, { authorization: who.authorization ?? null, address: '', local: false });
+  if (typeof who.userId !== 'string') throw badInput('userId: Expected text; "-1" is the anonymous user.');
+  await core.feed.require();
+  return findSubject(core, who.userId);
+}
+
+// No GraphQL type stands before these, and a wildcard would match a name that is missing.
+function requireNames({ controller, action }: ActionRequest, position: number): void {
+  if (typeof controller === 'string' && typeof action === 'string') return;
+  throw badInput(`requests[${position}]: Expected a controller and an action, as text.`);
+}
+
+function answerOf({ allowed, reason }: Answer): Answer {
+  return { allowed, reason };
+}
+
+// A Request that was made in code has its host only in its URL.
+function withHost(request: Request): Request {
+  if (request.headers.has('host')) return request;
+  return new Request(request, { headers: [...request.headers, ['host', new URL(request.url).host]] });
+}

@@ -1,0 +1,25 @@
+export { type ErrorCode, GrantorError } from '../engine/errors.js';
+export {
+  type PrismaField,
+  type PrismaWhere,
+  type PrismaWhereOptions,
+  toPrismaWhere,
+} from '../engine/filter/prisma-where.js';
+export type { Json, JsonObject } from '../engine/json.js';
+export type { Right } from '../engine/roles/covers.js';
+export type { ActionRequest } from '../engine/roles/definitions.js';
+export type { HttpRequest } from '../engine/rules/definition.js';
+export type {
+  Authorizer,
+  Call,
+  ObjectPermission,
+  Pipe,
+  Plugin,
+  PluginAction,
+  PluginController,
+  PluginUser,
+  Question,
+  RelatedPermissions,
+} from '../services/plugins/plugin.js';
+export { createGrantor } from './create.js';
+export type { Answer, Grantor, GrantorOptions, RequestAnswer, Who } from './grantor.js';
