@@ -11,8 +11,18 @@ const ERROR_STATUS = 2;
 /** Only the command that runs is loaded. */
 const COMMANDS = new Map<string, () => Promise<(program: Command) => void>>([
   ['serve', async () => (await import('./commands/serve.js')).addServe],
+  ['init-admin', async () => (await import('./commands/init-admin.js')).addInitAdmin],
+  ['login', async () => (await import('./commands/login.js')).addLogin],
+  ['logout', async () => (await import('./commands/logout.js')).addLogout],
   ['import', async () => (await import('./commands/import.js')).addImport],
+  ['export', async () => (await import('./commands/export.js')).addExport],
+  ['check', async () => (await import('./commands/check.js')).addCheck],
+  ['rights', async () => (await import('./commands/rights.js')).addRights],
   ['test', async () => (await import('./commands/test.js')).addTest],
+  ['types', async () => (await import('./commands/types.js')).addTypes],
+  ['backup', async () => (await import('./commands/backup.js')).addBackup],
+  ['restore', async () => (await import('./commands/restore.js')).addRestore],
+  ['copy', async () => (await import('./commands/copy.js')).addCopy],
 ]);
 
 function describe(error: unknown): string {

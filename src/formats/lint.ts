@@ -7,21 +7,38 @@ import { lintHiddenWildcard, lintOverriddenRefusals } from './lint/roles.js';
 import { warnOfStar } from './profile.js';
 import type { Securities } from './securities.js';
 
+/** What the server adds to the securities. */
+export interface LintContext {
+  /** They count unless the securities replace them. */
+  builtIns?: Pick<Securities, 'roles' | 'profiles'>;
+  rootRole?: string | null;
+}
+
 /**
  * Warns of what is valid but seldom meant. It sees these securities only, with their own catalogue entries
  * added to `catalogue`, and repeats nothing that the report already holds.
  */
-export function lintSecurities(securities: Securities, catalogue: Catalogue, report: Report): void {
+export function lintSecurities(
+  securities: Securities,
+  catalogue: Catalogue,
+  report: Report,
+  { builtIns, rootRole }: LintContext = {},
+): void {
   const found = new Report(report.path);
-  const known = new Map([...catalogue, ...securities.catalogue]);
+  const known = new Map(catalogue);
+  for (const [name, added] of securities.catalogue) {
+    known.set(name, { ...added, actions: { ...catalogue.get(name)?.actions, ...added.actions } });
+  }
   for (const [id, role] of securities.roles) {
     checkAgainstCatalogue(role, known, found.at('roles', id), false);
     lintHiddenWildcard(role, found.at('roles', id));
   }
-  lintOverriddenRefusals(securities, found);
+  const roles = new Map([...(builtIns?.roles ?? []), ...securities.roles]);
+  const profiles = new Map([...(builtIns?.profiles ?? []), ...securities.profiles]);
+  lintOverriddenRefusals({ ...securities, roles, profiles }, found);
   lintRestrictions(securities, found);
   lintAnonymous(securities, found);
-  lintAllRules(securities, found);
+  lintAllRules(securities, rootRole, found);
 
   const gist = ({ path, message }: Problem): string =>
     JSON.stringify([path.slice(0, report.path.length + 2), message]);
@@ -40,9 +57,13 @@ function lintRestrictions({ profiles }: Securities, report: Report): void {
   }
 }
 
-function lintAllRules({ rules, ruleSources }: Securities, report: Report): void {
+function lintAllRules(
+  { rules, ruleSources }: Securities,
+  rootRole: LintContext['rootRole'],
+  report: Report,
+): void {
   const all = new Map([rules, ...ruleSources.values()].flatMap((some) => [...some]));
-  for (const { ruleId, message } of lintRules(all)) {
+  for (const { ruleId, message } of lintRules(all, rootRole)) {
     const source = all.get(ruleId)?.source;
     const path: Path = source ? ['ruleSources', source, ruleId] : ['rules', ruleId];
     report.at(...path).warn(message);

@@ -1,31 +1,55 @@
 import type { Command } from 'commander';
+import { pino } from 'pino';
+import type { App } from '../../http/app.js';
+import { examples } from '../help.js';
+import { print } from '../output.js';
+import { DEFAULT_URL } from '../remote.js';
 import { settingsOf, withSettingFlags } from '../settings.js';
+import { printLogRecord } from '../terminal-log.js';
+
+const HELP = examples(
+  ['grantor serve --port 8080 --database-url postgres://grantor@localhost/grantor'],
+  'Every setting has a flag; docs/settings.md lists them. The log is JSON, except at a terminal.',
+);
 
 export function addServe(program: Command): void {
-  withSettingFlags(program.command('serve'), ['host', 'port', 'databaseUrl', 'logLevel'])
-    .description('Run the server')
-    .addHelpText(
-      'after',
-      `
-Every setting has a flag; docs/settings.md lists them.
-
-Example:
-  grantor serve --port 8080 --database-url postgres://grantor@localhost/grantor`,
-    )
-    .action(async (_options, command: Command) => {
+  const command = program.command('serve').description('Run the server');
+  withSettingFlags(command, ['host', 'port', 'databaseUrl', 'logLevel'])
+    .addHelpText('after', HELP)
+    .action(async () => {
       const settings = await settingsOf(command);
       const [{ createApp }, { listen }] = await Promise.all([
         import('../../http/app.js'),
         import('../../http/server.js'),
       ]);
-      const app = await createApp({ settings });
+      const { isTTY } = process.stdout;
+      const log = pino({ level: settings.logLevel }, isTTY ? { write: printLogRecord } : undefined);
+      const app = await createApp({ settings, log });
       const server = await listen(app);
-      const { log } = app.core;
       const stopped = new Promise<string>((resolve) => {
         for (const signal of ['SIGINT', 'SIGTERM']) process.once(signal, () => resolve(signal));
       });
-      log.info({ url: server.url }, `Grantor is listening at ${server.url}/graphql`);
+      if (isTTY) await welcome(app, server.url);
+      else log.info({ url: server.url }, `Grantor is listening at ${server.url}/graphql`);
       log.info({ signal: await stopped }, 'Shutting down.');
       await server.close();
     });
+}
+
+async function welcome({ core }: App, listeningAt: string): Promise<void> {
+  const { adminExists } = await import('../../services/invariants/last-admin.js');
+  // No browser can go to the address that stands for all of them.
+  const url = listeningAt.replace(/\/\/(0\.0\.0\.0|\[::\]):/, '//127.0.0.1:');
+  print();
+  print(`Grantor is listening at ${listeningAt}`, 'bold');
+  print(`  ${core.settings.graphiql ? 'API and GraphiQL' : 'API             '}  ${url}/graphql`);
+  if (core.settings.console) print(`  Admin console     ${url}/console`);
+  if (!(await adminExists(core.store.db))) {
+    print();
+    print(
+      `There is no administrator yet. Create one${core.settings.console ? ' in the console, or' : ''} with:`,
+    );
+    print(`  npx grantor init-admin${url === DEFAULT_URL ? '' : ` --url ${url}`}`);
+  }
+  print();
 }

@@ -3,6 +3,7 @@ import type { Problem } from '../../engine/report.js';
 import { readPolicyFiles } from '../../formats/files/read.js';
 import { describeLocated, type Locate, type Location } from '../../formats/text/location.js';
 import type { Core } from '../core.js';
+import { putDocuments } from '../documents/seed.js';
 import { restrictDefaultRights } from '../first-run/first-admin.js';
 import { systemActor, type Transaction } from '../log/transaction.js';
 import { rehearse } from '../log/write.js';
@@ -61,6 +62,7 @@ async function runGroup(core: Core, group: readonly FoundTest[]): Promise<Map<Fo
     });
     return await rehearse(core, actor, load, async (tx) => {
       isLoaded = true;
+      await putDocuments(tx, first.documents);
       const failures = new Map<FoundTest, Failure[]>();
       for (const test of group) failures.set(test, await runChecks(tx, test));
       return failures;

@@ -1,0 +1,96 @@
+import { type Command, Option } from 'commander';
+import { GrantorError } from '../../engine/errors.js';
+import { ANONYMOUS_ID } from '../../engine/roles/definitions.js';
+import { FILTER_NAMES } from '../../engine/rules/definition.js';
+import type { Question } from '../../formats/test-check.js';
+import type { Step } from '../../services/decisions/decision.js';
+import { examples, jsonOption } from '../help.js';
+import { print, printJson } from '../output.js';
+import { nonEmpty, type QuestionOptions, questionOf, withQuestionFlags } from '../question.js';
+import { connect, type Remote, withRemoteFlags } from '../remote.js';
+
+interface Options extends QuestionOptions {
+  user?: string;
+  anonymous?: boolean;
+  json?: boolean;
+}
+
+type Answer = { allowed: boolean; reason: string; explanation?: Step[] } & {
+  [Name in (typeof FILTER_NAMES)[number]]?: unknown;
+};
+
+const QUERIES = {
+  action: { own: 'checkRights', other: 'checkUserRights', input: 'ActionRequest' },
+  object: { own: 'checkObjects', other: 'checkUserObjects', input: 'ObjectRequest' },
+  http: { own: 'checkRequests', other: 'checkUserRequests', input: 'HttpRequest' },
+};
+
+const EXPLANATION =
+  'explanation { outcome message profileId policy roleId object permission principal ruleId plugin }';
+
+const HELP = examples(
+  [
+    'grantor check document:create --index east --collection loans --user zoe',
+    'grantor check --object /articles/7 --permission write --user zoe',
+    'grantor check --method GET --path "/blog?page=2" --anonymous',
+  ],
+  'Exits with 0 if it is allowed, 1 if it is denied, and 2 on any error.',
+);
+
+export function addCheck(program: Command): void {
+  const command = program
+    .command('check')
+    .description('Ask whether a user may do something, and why')
+    .option('-u, --user <id>', 'Whom to ask about (default: yourself)', nonEmpty)
+    .addOption(new Option('--anonymous', 'Ask about anonymous callers').conflicts('user'));
+  withRemoteFlags(withQuestionFlags(command).addOption(jsonOption()))
+    .addHelpText('after', HELP)
+    .action(async (right: string | undefined, options: Options) => {
+      const question = questionOf(right, options);
+      const userId = options.anonymous ? ANONYMOUS_ID : options.user;
+      const answer = await askWithExplanation(await connect(command), question, userId);
+      process.exitCode = answer.allowed ? 0 : 1;
+      if (options.json) printJson(answer);
+      else printAnswer(answer);
+    });
+}
+
+async function askWithExplanation(remote: Remote, question: Question, userId?: string): Promise<Answer> {
+  try {
+    return await ask(remote, question, userId, EXPLANATION);
+  } catch (error) {
+    // Ordinary users may ask about themselves, but not see the policy.
+    const isRefused = error instanceof GrantorError && error.id.startsWith('security.rights.');
+    if (!isRefused || userId !== undefined) throw error;
+    return ask(remote, question, userId, '');
+  }
+}
+
+async function ask(
+  remote: Remote,
+  { kind, request }: Question,
+  userId: string | undefined,
+  extra: string,
+): Promise<Answer> {
+  const { own, other, input } = QUERIES[kind];
+  const fields = `{ allowed reason ${kind === 'http' ? FILTER_NAMES.join(' ') : ''} ${extra} }`;
+  const query =
+    userId === undefined
+      ? `query Check($request: ${input}!) { answers: ${own}(requests: [$request]) ${fields} }`
+      : `query Check($userId: ID!, $request: ${input}!) { answers: ${other}(userId: $userId, requests: [$request]) ${fields} }`;
+  const [answer] = (await remote.request<{ answers?: Answer[] }>(query, { userId, request })).answers ?? [];
+  if (typeof answer?.allowed === 'boolean') return answer;
+  throw new GrantorError(
+    'UNAVAILABLE',
+    'cli.server.foreign',
+    `The answer from ${remote.url} holds no decision.`,
+  );
+}
+
+function printAnswer(answer: Answer): void {
+  print(`${answer.allowed ? 'Allowed' : 'Denied'}. ${answer.reason}`, answer.allowed ? 'green' : 'red');
+  for (const { message } of answer.explanation ?? []) print(`  ${message}`);
+  for (const name of FILTER_NAMES) {
+    if (answer[name]) print(`${name}: ${JSON.stringify(answer[name])}`);
+  }
+}
