@@ -2,6 +2,10 @@
 export class SetsByKey<Member> {
   readonly #sets = new Map<string, Set<Member>>();
 
+  get isEmpty(): boolean {
+    return this.#sets.size === 0;
+  }
+
   get(key: string): ReadonlySet<Member> {
     return this.#sets.get(key) ?? new Set();
   }

@@ -3,6 +3,7 @@ import type { Core } from '../core.js';
 import { ACCOUNT_KINDS, type Change, type ChangeKind } from '../log/change.js';
 import type { Policy } from '../log/policy.js';
 import { SetsByKey } from './sets-by-key.js';
+import { profilesTouchedBy } from './touched-profiles.js';
 
 /** Holds the latest picture of a caller who stays connected. Whoever gets a newer one puts it here. */
 export interface Subscriber {
@@ -80,18 +81,4 @@ export class Watchers {
     this.#due.clear();
     for (const watcher of due) watcher.wake();
   }
-}
-
-/** The profiles that these edits name, or that hold a role which they name. */
-export function profilesTouchedBy(
-  edits: readonly Pick<Change, 'kind' | 'subjectId'>[],
-  policy: Policy,
-): Set<string> {
-  const idsOf = (wanted: ChangeKind): Set<string> =>
-    new Set(edits.filter(({ kind }) => kind === wanted).map(({ subjectId }) => subjectId));
-  const [roleIds, profileIds] = [idsOf('role'), idsOf('profile')];
-  for (const [id, { policies }] of policy.definitions.profile) {
-    if (policies.some(({ roleId }) => roleIds.has(roleId))) profileIds.add(id);
-  }
-  return profileIds;
 }

@@ -1,5 +1,9 @@
 import { builder } from '../../builder.js';
+import './changes.js';
 import './my-rights.js';
+import './my-shares.js';
+import './preview.js';
+import './who-can.js';
 
 builder.subscriptionType({
   description:

@@ -1,0 +1,45 @@
+import type { FieldMap } from '@pothos/core';
+import type { Json } from '../../../engine/json.js';
+import { after, type MaybePromise } from '../../../engine/maybe-promise.js';
+import { authorize } from '../../../services/decisions/authorize.js';
+import { ACCOUNT_KINDS, type ChangeKind, type Edit } from '../../../services/log/change.js';
+import type { AllTypes } from '../../connection.js';
+import type { Context } from '../../context.js';
+import { ChangeKindType } from '../securities.js';
+
+/** A record shows its subject whole, so it needs the `security` action that reads the subject itself. */
+const READ_ACTIONS = new Map<ChangeKind, string>([
+  ['role', 'getRole'],
+  ['profile', 'getProfile'],
+  ...ACCOUNT_KINDS.map((kind) => [kind, 'getUser'] as const),
+]);
+
+const NEEDS = 'For a role, a profile or an account it needs the right to read that too.';
+
+function reveal({ core, caller }: Context, { kind, subjectId }: Edit, side: Json): MaybePromise<Json> {
+  const action = READ_ACTIONS.get(kind);
+  if (!action) return side;
+  return after(authorize(core, caller, { controller: 'security', action, id: subjectId }), () => side);
+}
+
+/** The fields of a change, whether it was made or only previewed. */
+export function editFields(t: PothosSchemaTypes.ObjectFieldBuilder<AllTypes, Edit>): FieldMap {
+  return {
+    kind: t.expose('kind', { type: ChangeKindType, description: 'What sort of thing it is about.' }),
+    subjectId: t.exposeID('subjectId', {
+      description: "Which one. For a credential, a session or an API key, the user's id.",
+    }),
+    before: t.field({
+      type: 'JSON',
+      nullable: true,
+      description: `The subject before, without secrets; null for a creation. ${NEEDS}`,
+      resolve: (edit, _args, context) => reveal(context, edit, edit.before),
+    }),
+    after: t.field({
+      type: 'JSON',
+      nullable: true,
+      description: `The subject after, without secrets; null for a deletion. ${NEEDS}`,
+      resolve: (edit, _args, context) => reveal(context, edit, edit.after),
+    }),
+  };
+}

@@ -1,0 +1,83 @@
+import type { FieldMap } from '@pothos/core';
+import { badInput } from '../../../engine/errors.js';
+import type { ActionRequest } from '../../../engine/roles/definitions.js';
+import { userRows } from '../../../services/rows.js';
+import { type GrantedUser, type Grantee, WhoCan } from '../../../services/who-can/who-can.js';
+import { action } from '../../action.js';
+import { builder } from '../../builder.js';
+import { type AllTypes, connectionOf, pageArgs } from '../../connection.js';
+import { load } from '../../context.js';
+import { ActionRequestInput } from '../checks.js';
+import { RightValue } from '../rights.js';
+import { User } from '../users.js';
+
+function granteeFields(t: PothosSchemaTypes.ObjectFieldBuilder<AllTypes, Grantee>): FieldMap {
+  return {
+    id: t.exposeID('id', { description: 'Its id.' }),
+    value: t.expose('value', {
+      type: RightValue,
+      description: '`CONDITIONAL` when only a condition could grant it.',
+    }),
+  };
+}
+
+const GrantedProfileType = builder.objectRef<Grantee>('GrantedProfile').implement({
+  description: 'A profile that grants a request.',
+  fields: granteeFields,
+});
+
+const GrantedUserType = builder.objectRef<GrantedUser>('GrantedUser').implement({
+  description: 'A user who is granted a request.',
+  fields: (t) => ({
+    profileIds: t.exposeIDList('profileIds', { description: 'Those of their profiles that grant it.' }),
+    user: t.field({
+      type: User,
+      nullable: true,
+      description: 'The user themselves.',
+      directives: action('security', 'getUser'),
+      extensions: { target: (_args: unknown, { id }: GrantedUser) => ({ id }) },
+      resolve: ({ id }, _args, context) => load(context, userRows, id),
+    }),
+  }),
+});
+builder.objectFields(GrantedUserType, granteeFields);
+
+const GrantedProfileConnection = connectionOf('GrantedProfile', GrantedProfileType);
+const GrantedUserConnection = connectionOf('GrantedUser', GrantedUserType);
+
+const WhoCanType = builder.objectRef<WhoCan>('WhoCan').implement({
+  description: 'Everyone whom roles grant one request to.',
+  fields: (t) => ({
+    anonymous: t.expose('anonymous', {
+      type: RightValue,
+      nullable: true,
+      description: 'What the anonymous user is granted; null when nothing.',
+    }),
+    profiles: t.field({
+      type: GrantedProfileConnection,
+      description: 'The profiles, by id.',
+      args: pageArgs,
+      resolve: (whoCan, page) => whoCan.profiles(page),
+    }),
+    users: t.field({
+      type: GrantedUserConnection,
+      description: 'The users who hold one of them, by id. Disabled users are left out.',
+      args: pageArgs,
+      resolve: (whoCan, page) => whoCan.users(page),
+    }),
+  }),
+});
+
+builder.queryField('whoCan', (t) =>
+  t.field({
+    type: WhoCanType,
+    description: 'Lists the profiles and users that may do an action.',
+    directives: action('security', 'whoCan'),
+    args: { request: t.arg({ type: ActionRequestInput, required: true, description: 'The action.' }) },
+    resolve: (_root, { request }, { core }) => {
+      if (request.args != null)
+        throw badInput('request.args: whoCan runs no condition.', 'api.assert.forbidden_argument');
+      return new WhoCan(core, request as ActionRequest);
+    },
+  }),
+);
