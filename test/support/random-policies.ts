@@ -33,7 +33,11 @@ const policy = fc.record(
   },
   { requiredKeys: ['roleId'] },
 );
-const profile = fc.record({ policies: fc.array(policy, { minLength: 1, maxLength: 2 }) });
+// The anonymous profile must keep its own role.
+const profile = (id: string) =>
+  fc.array(policy, { minLength: 1, maxLength: 2 }).map((policies) => ({
+    policies: id === 'anonymous' ? [{ roleId: 'anonymous' }, ...policies] : policies,
+  }));
 const user = fc.record({
   content: fc.record({ profileIds: some(['p1', 'p2', 'p3']) }),
   disabled: fc.constantFrom(false, false, false, true),
@@ -42,14 +46,14 @@ const user = fc.record({
 /** A securities file that defines every role and profile. */
 export const wholePolicy = fc.record({
   roles: keyed(fc.constant(ROLE_IDS), () => role),
-  profiles: keyed(fc.constant(PROFILE_IDS), () => profile),
+  profiles: keyed(fc.constant(PROFILE_IDS), profile),
   users: keyed(some(USER_IDS, 4), () => user),
 });
 
 /** One that replaces a few of them. */
 export const policyChange = fc.record({
   roles: keyed(fc.subarray(ROLE_IDS, { maxLength: 1 }), () => role),
-  profiles: keyed(fc.subarray(PROFILE_IDS, { maxLength: 2 }), () => profile),
+  profiles: keyed(fc.subarray(PROFILE_IDS, { maxLength: 2 }), profile),
   users: keyed(fc.subarray(USER_IDS, { maxLength: 2 }), () => user),
 });
 

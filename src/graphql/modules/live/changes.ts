@@ -61,6 +61,6 @@ builder.subscriptionField('securityChanged', (t) =>
       }),
     },
     subscribe: (_root, args, { core }) => followChanges(core, args),
-    resolve: (change) => change,
+    resolve: (change: Change) => change,
   }),
 );

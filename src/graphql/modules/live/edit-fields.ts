@@ -3,9 +3,9 @@ import type { Json } from '../../../engine/json.js';
 import { after, type MaybePromise } from '../../../engine/maybe-promise.js';
 import { authorize } from '../../../services/decisions/authorize.js';
 import { ACCOUNT_KINDS, type ChangeKind, type Edit } from '../../../services/log/change.js';
-import type { AllTypes } from '../../connection.js';
 import type { Context } from '../../context.js';
 import { ChangeKindType } from '../securities.js';
+import type { FieldsOf } from './fields-of.js';
 
 /** A record shows its subject whole, so it needs the `security` action that reads the subject itself. */
 const READ_ACTIONS = new Map<ChangeKind, string>([
@@ -23,7 +23,7 @@ function reveal({ core, caller }: Context, { kind, subjectId }: Edit, side: Json
 }
 
 /** The fields of a change, whether it was made or only previewed. */
-export function editFields(t: PothosSchemaTypes.ObjectFieldBuilder<AllTypes, Edit>): FieldMap {
+export function editFields(t: FieldsOf<Edit>): FieldMap {
   return {
     kind: t.expose('kind', { type: ChangeKindType, description: 'What sort of thing it is about.' }),
     subjectId: t.exposeID('subjectId', {

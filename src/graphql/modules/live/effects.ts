@@ -3,8 +3,9 @@ import { isGain, type Place, type RightChange } from '../../../engine/roles/diff
 import type { CohortEffect, Effect, ProfileEffect, UserEffect } from '../../../services/preview/effects.js';
 import { action } from '../../action.js';
 import { builder } from '../../builder.js';
-import { type AllTypes, connectionOf } from '../../connection.js';
+import { connectionOf } from '../../connection.js';
 import { RightValue } from '../rights.js';
+import type { FieldsOf } from './fields-of.js';
 
 const SAMPLE_SIZE = 10;
 
@@ -42,7 +43,7 @@ const RightChangeType = builder.objectRef<RightChange>('RightChange').implement(
 
 /** `readAction` is the `security` action that lists these rights as they are now. */
 function effectFields(readAction: string) {
-  return (t: PothosSchemaTypes.ObjectFieldBuilder<AllTypes, Effect>): FieldMap => {
+  return (t: FieldsOf<Effect>): FieldMap => {
     const changes = (gains: boolean, description: string) =>
       t.field({
         type: [RightChangeType],
@@ -57,7 +58,7 @@ function effectFields(readAction: string) {
   };
 }
 
-function moveFields(t: PothosSchemaTypes.ObjectFieldBuilder<AllTypes, CohortEffect>): FieldMap {
+function moveFields(t: FieldsOf<CohortEffect>): FieldMap {
   const NONE = 'Empty for a user who is disabled or does not exist.';
   return {
     profileIdsBefore: t.exposeIDList('profileIdsBefore', { description: `The profiles held now. ${NONE}` }),

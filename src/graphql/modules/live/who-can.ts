@@ -5,13 +5,14 @@ import { userRows } from '../../../services/rows.js';
 import { type GrantedUser, type Grantee, WhoCan } from '../../../services/who-can/who-can.js';
 import { action } from '../../action.js';
 import { builder } from '../../builder.js';
-import { type AllTypes, connectionOf, pageArgs } from '../../connection.js';
+import { connectionOf, pageArgs } from '../../connection.js';
 import { load } from '../../context.js';
 import { ActionRequestInput } from '../checks.js';
 import { RightValue } from '../rights.js';
 import { User } from '../users.js';
+import type { FieldsOf } from './fields-of.js';
 
-function granteeFields(t: PothosSchemaTypes.ObjectFieldBuilder<AllTypes, Grantee>): FieldMap {
+function granteeFields(t: FieldsOf<Grantee>): FieldMap {
   return {
     id: t.exposeID('id', { description: 'Its id.' }),
     value: t.expose('value', {
