@@ -20,6 +20,7 @@ import { useDocuments } from './use-documents.js';
 import { useForwardAuth } from './use-forward-auth.js';
 import { useGraphiql } from './use-graphiql.js';
 import { useHealth } from './use-health.js';
+import { useMetrics } from './use-metrics.js';
 import { useRateLimit } from './use-rate-limit.js';
 import { useRequestId } from './use-request-id.js';
 import { useRevision } from './use-revision.js';
@@ -66,6 +67,7 @@ export async function createApp({
     logging: false,
     plugins: [
       useRequestId(),
+      ...useMetrics(core),
       useCors(core),
       ...useHealth(core),
       ...useForwardAuth(core),

@@ -6,6 +6,7 @@ import type { Settings } from '../settings/table.js';
 import type { Store } from '../store/store.js';
 import type { LogCache } from './log/cache.js';
 import { Feed } from './log/feed.js';
+import { Tally } from './metrics/tally.js';
 import type { Plugins } from './plugins/registry.js';
 import { createUserCache } from './subjects.js';
 import type { User } from './users/rows.js';
@@ -18,6 +19,7 @@ export class Core {
   readonly feed: Feed;
   readonly users: LogCache<User | null>;
   readonly sandbox: Sandbox;
+  readonly tally = new Tally();
   /** Aborted when shutdown begins: streams end, and running requests may finish. */
   readonly draining = new AbortController();
 

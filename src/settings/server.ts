@@ -32,6 +32,7 @@ export const serverSettings = {
   trustedProxies: list([], 'Proxies whose `X-Forwarded-For` is believed: addresses or CIDR ranges.', proxy),
   graphiql: toggle(true, 'Serve GraphiQL at `/graphql`.'),
   console: toggle(true, 'Serve the admin console at `/console`.'),
+  metricsToken: optionalText('A bearer token that opens `/metrics`, also while the database is down.'),
   shutdownGrace: duration('10s', 'How long running requests may take to finish at shutdown.'),
   plugins: structured(
     z.array(z.union([z.string(), z.strictObject({ module: z.string(), options: z.json().optional() })])),

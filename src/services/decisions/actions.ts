@@ -19,10 +19,11 @@ export function decideAction(
   options?: ConditionOptions,
 ): MaybePromise<Decision> {
   const own = decideByRoles(core, subject, request, options);
-  if (core.plugins.authorizers.length === 0) return own;
+  const counted = (decision: Decision): Decision => core.tally.decided('action', decision);
+  if (core.plugins.authorizers.length === 0) return after(own, counted);
   const { controller, action, index, collection, id, body } = request;
   const question = { kind: 'action', controller, action, index, collection, id, body } as const;
-  return after(own, (decision) => consultAuthorizers(core, subject, question, decision));
+  return after(own, (decision) => after(consultAuthorizers(core, subject, question, decision), counted));
 }
 
 /** It waits only when no plain grant allows and a condition might. */

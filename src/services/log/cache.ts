@@ -19,8 +19,6 @@ interface Reading<Value> {
 
 /** A bounded cache of database rows that follows the change log, and never holds what a change outdated. */
 export class LogCache<Value> {
-  hits = 0;
-  misses = 0;
   readonly #entries: LRUCache<string, { value: Value }>;
   readonly #readings = new Map<string, Reading<Value>>();
 
@@ -42,7 +40,7 @@ export class LogCache<Value> {
   get<Result>(key: string, use: (value: Value) => MaybePromise<Result>): MaybePromise<Result> {
     const entry = this.#entries.get(key);
     if (!entry) return this.#read(key, use);
-    this.hits++;
+    this.feed.lookups.hit++;
     return use(entry.value);
   }
 
@@ -60,7 +58,7 @@ export class LogCache<Value> {
   }
 
   async #read<Result>(key: string, use: (value: Value) => MaybePromise<Result>): Promise<Result> {
-    this.misses++;
+    this.feed.lookups.miss++;
     const reading = this.#readings.get(key) ?? { stale: false, value: this.#load(key) };
     this.#readings.set(key, reading);
     let value: Value;

@@ -19,6 +19,8 @@ export class Feed {
   revision = -1;
   /** The newest revision that the database is known to have. */
   latestKnown = 0;
+  /** Of all the caches that follow this feed. */
+  readonly lookups = { hit: 0, miss: 0 };
 
   readonly #listeners = new Set<FeedListener>();
   #confirmedAt = Number.NEGATIVE_INFINITY;
@@ -52,8 +54,13 @@ export class Feed {
     return () => this.#listeners.delete(listener);
   }
 
+  /** Milliseconds since the state was last known to be current. */
+  get staleness(): number {
+    return this.store.shared ? performance.now() - this.#confirmedAt : 0;
+  }
+
   get isFresh(): boolean {
-    return !this.store.shared || performance.now() - this.#confirmedAt <= this.settings.maxStaleness;
+    return this.staleness <= this.settings.maxStaleness;
   }
 
   /** Returns once the state is fresh and at least this new, or refuses. */

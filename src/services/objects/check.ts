@@ -35,7 +35,9 @@ export async function decideObjects(
 
   const wanted = requests.map((request) => sufficientGrants(request));
   const holdings = await findHoldings(db, core.store.dialect, subject, wanted.flat());
-  return wanted.map((sufficient) => new GrantDecision(holdings.decide(sufficient), subject, sufficient));
+  return wanted.map((sufficient) =>
+    core.tally.decided('object', new GrantDecision(holdings.decide(sufficient), subject, sufficient)),
+  );
 }
 
 export function checkObjectRequest(request: ObjectRequest, policy: Policy, report: Report): void {

@@ -5,6 +5,10 @@ import { SecondWindow } from './window.js';
 export class Counters {
   readonly #local = new SecondWindow();
 
+  get isShared(): boolean {
+    return false;
+  }
+
   take(key: string, cost: number, limit: number): MaybePromise<boolean> {
     return this.#local.take(key, cost, limit);
   }

@@ -56,8 +56,9 @@ export function decideRequest(
   request: HttpRequest,
   options?: RequestOptions,
 ): MaybePromise<RequestDecision> {
-  if (subject.user.disabled) return DISABLED;
-  return new DecisionByRules(subject, request, { rootRole: core.settings.rules.rootRole, now: options?.now });
+  if (subject.user.disabled) return core.tally.decided('request', DISABLED);
+  const given = { rootRole: core.settings.rules.rootRole, now: options?.now };
+  return core.tally.decided('request', new DecisionByRules(subject, request, given));
 }
 
 function ruleSubjectOf(subject: Subject): RuleSubject {
