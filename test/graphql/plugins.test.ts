@@ -150,6 +150,39 @@ describe('authorizers', () => {
     ).toBe(false);
   });
 
+  it('judge HTTP requests as the rules read them, and lift neither filters nor doubt', async () => {
+    const decide = ({ method, path }) => (method === 'DELETE' || path === '/secret' ? 'veto' : 'allow');
+    const server = await withPlugin({ authorizers: [{ requests: true, decide }] });
+    const ada = await server.userWith('ada');
+    await server.admin.load({
+      rules: {
+        own: { roles: ['ada'], predicate: "path('/posts')", readFilter: { author: '%USER' } },
+        body: { roles: ['ada'], predicate: "path('/drafts') and bson-request-contains(title)" },
+      },
+    });
+    const check = async (client, method, path) => {
+      const query = `query($requests: [HttpRequest!]!) { checkRequests(requests: $requests) { allowed readFilter } }`;
+      return (await client.run(query, { requests: [{ method, path }] })).checkRequests[0];
+    };
+    expect(await check(ada, 'GET', '/other')).toEqual({ allowed: true, readFilter: null });
+    expect(await check(ada, 'GET', '/posts')).toEqual({ allowed: true, readFilter: { author: 'ada' } });
+    expect((await check(ada, 'GET', '/%73ecret?a=1')).allowed).toBe(false);
+    expect((await check(ada, 'GET', '/a/../other')).allowed).toBe(false);
+    expect((await check(server.admin, 'delete', '/posts')).allowed).toBe(false);
+
+    const proxied = async (path) => {
+      const headers = {
+        authorization: `Bearer ${ada.token}`,
+        'x-forwarded-method': 'POST',
+        'x-forwarded-uri': path,
+      };
+      return (await server.fetch('/forward-auth', { headers })).status;
+    };
+    expect([await proxied('/other'), await proxied('/secret'), await proxied('/drafts')]).toEqual([
+      200, 403, 403,
+    ]);
+  });
+
   it.each([
     ['throw', () => Promise.reject(new Error('down'))],
     ['hang', () => new Promise(() => {})],

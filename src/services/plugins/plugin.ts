@@ -65,10 +65,22 @@ export interface ObjectPermission {
   permission: string;
 }
 
+/** An HTTP request as the rules read it. One whose path is ambiguous is denied before a plugin is asked. */
+export interface RequestQuestion extends Pick<HttpRequest, 'body' | 'bodyUnknown' | 'address' | 'scheme'> {
+  /** In upper case. */
+  method: string;
+  /** Decoded, without the query. */
+  path: string;
+  /** As sent, without its `?`. */
+  query: string;
+  /** By lower-case name. */
+  headers: Record<string, string[]>;
+}
+
 export type Question =
   | ({ kind: 'action' } & ActionRequest)
   | ({ kind: 'object' } & ObjectPermission)
-  | ({ kind: 'request' } & HttpRequest);
+  | ({ kind: 'request' } & RequestQuestion);
 
 /** Has a say in the decisions that it names. A veto always wins; an error or a time-out is a veto. */
 export interface Authorizer {

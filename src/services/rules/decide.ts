@@ -1,5 +1,5 @@
 import { quote } from '../../engine/errors.js';
-import type { MaybePromise } from '../../engine/maybe-promise.js';
+import { after, type MaybePromise } from '../../engine/maybe-promise.js';
 import type { DecideOptions } from '../../engine/rules/book.js';
 import type {
   HttpRequest,
@@ -8,9 +8,12 @@ import type {
   RuleStep,
   RuleSubject,
 } from '../../engine/rules/definition.js';
+import { Exchange } from '../../engine/rules/exchange.js';
 import { NO_FILTERS } from '../../engine/rules/filters.js';
 import type { Core } from '../core.js';
 import type { Decision, Outcome, Step } from '../decisions/decision.js';
+import { consultAuthorizers } from '../plugins/authorize.js';
+import type { Question } from '../plugins/plugin.js';
 import { isAnonymous, type Subject } from '../subjects.js';
 
 export interface RequestDecision extends Decision {
@@ -56,9 +59,38 @@ export function decideRequest(
   request: HttpRequest,
   options?: RequestOptions,
 ): MaybePromise<RequestDecision> {
-  if (subject.user.disabled) return core.tally.decided('request', DISABLED);
-  const given = { rootRole: core.settings.rules.rootRole, now: options?.now };
-  return core.tally.decided('request', new DecisionByRules(subject, request, given));
+  return after(judge(core, subject, request, options), (decision) => core.tally.decided('request', decision));
+}
+
+function judge(
+  core: Core,
+  subject: Subject,
+  request: HttpRequest,
+  options?: RequestOptions,
+): MaybePromise<RequestDecision> {
+  if (subject.user.disabled) return DISABLED;
+  const { rootRole } = core.settings.rules;
+  const own = new DecisionByRules(subject, request, { rootRole, now: options?.now });
+  const question = core.plugins.authorizers.length > 0 && own.isSettled && questionOf(subject, request);
+  if (!question) return own;
+  return after(consultAuthorizers(core, subject, question, own), (decision) => ({
+    allowed: decision.allowed,
+    reason: decision.reason,
+    explain: () => decision.explain(),
+    // A plugin's "allow" never lifts the filters of a rule that matched.
+    filters: decision.allowed ? own.filters : NO_FILTERS,
+    ruleId: decision.allowed ? own.ruleId : null,
+  }));
+}
+
+function questionOf(subject: Subject, request: HttpRequest): Question | undefined {
+  const exchange = Exchange.open(ruleSubjectOf(subject), request, Date.now);
+  if (!exchange) return undefined;
+  const { method, path, query } = exchange;
+  const { body, bodyUnknown, address, scheme } = request;
+  const names = Object.keys(request.headers ?? {}).map((name) => name.toLowerCase());
+  const headers = Object.fromEntries(names.map((name) => [name, exchange.header(name)]));
+  return { kind: 'request', method, path, query, headers, body, bodyUnknown, address, scheme };
 }
 
 function ruleSubjectOf(subject: Subject): RuleSubject {
@@ -82,6 +114,11 @@ class DecisionByRules implements RequestDecision {
     this.allowed = verdict.allowed;
     this.filters = verdict.allowed ? verdict.filters : NO_FILTERS;
     this.ruleId = verdict.ruleId;
+  }
+
+  /** False for a refusal out of doubt, which no plugin may turn into a grant. */
+  get isSettled(): boolean {
+    return this.#verdict.allowed || this.#verdict.reason === 'no-rule';
   }
 
   get reason(): string {
