@@ -15,7 +15,10 @@ CREATE TABLE "Session" (
     "id" TEXT COLLATE "C" NOT NULL,
     "userId" TEXT COLLATE "C" NOT NULL,
     "strategy" TEXT COLLATE "C" NOT NULL,
-    "address" TEXT COLLATE "C",
+    "address" TEXT COLLATE "C" NOT NULL,
+    "fingerprint" TEXT COLLATE "C" NOT NULL,
+    "replaced" TEXT COLLATE "C",
+    "replacedUntil" TIMESTAMP(3),
     "createdAt" TIMESTAMP(3) NOT NULL,
     "expiresAt" TIMESTAMP(3) NOT NULL,
 
@@ -26,6 +29,7 @@ CREATE TABLE "Session" (
 CREATE TABLE "ApiKey" (
     "id" TEXT COLLATE "C" NOT NULL,
     "userId" TEXT COLLATE "C" NOT NULL,
+    "fingerprint" TEXT COLLATE "C" NOT NULL,
     "description" TEXT COLLATE "C" NOT NULL,
     "createdAt" TIMESTAMP(3) NOT NULL,
     "expiresAt" TIMESTAMP(3),
@@ -36,9 +40,8 @@ CREATE TABLE "ApiKey" (
 -- CreateTable
 CREATE TABLE "OneTimeToken" (
     "id" TEXT COLLATE "C" NOT NULL,
-    "purpose" TEXT COLLATE "C" NOT NULL,
-    "userId" TEXT COLLATE "C",
-    "data" TEXT COLLATE "C" NOT NULL,
+    "userId" TEXT COLLATE "C" NOT NULL,
+    "profileIds" TEXT COLLATE "C" NOT NULL,
     "expiresAt" TIMESTAMP(3) NOT NULL,
 
     CONSTRAINT "OneTimeToken_pkey" PRIMARY KEY ("id")
@@ -48,7 +51,7 @@ CREATE TABLE "OneTimeToken" (
 CREATE TABLE "SigningKey" (
     "id" TEXT COLLATE "C" NOT NULL,
     "publicKey" TEXT COLLATE "C" NOT NULL,
-    "privateKey" TEXT COLLATE "C" NOT NULL,
+    "privateKey" TEXT COLLATE "C",
     "createdAt" TIMESTAMP(3) NOT NULL,
     "retiredAt" TIMESTAMP(3),
 

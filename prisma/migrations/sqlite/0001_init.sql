@@ -16,7 +16,10 @@ CREATE TABLE "Session" (
     "id" TEXT NOT NULL PRIMARY KEY,
     "userId" TEXT NOT NULL,
     "strategy" TEXT NOT NULL,
-    "address" TEXT,
+    "address" TEXT NOT NULL,
+    "fingerprint" TEXT NOT NULL,
+    "replaced" TEXT,
+    "replacedUntil" DATETIME,
     "createdAt" DATETIME NOT NULL,
     "expiresAt" DATETIME NOT NULL,
     CONSTRAINT "Session_userId_fkey" FOREIGN KEY ("userId") REFERENCES "User" ("id") ON DELETE CASCADE ON UPDATE CASCADE
@@ -26,6 +29,7 @@ CREATE TABLE "Session" (
 CREATE TABLE "ApiKey" (
     "id" TEXT NOT NULL PRIMARY KEY,
     "userId" TEXT NOT NULL,
+    "fingerprint" TEXT NOT NULL,
     "description" TEXT NOT NULL,
     "createdAt" DATETIME NOT NULL,
     "expiresAt" DATETIME,
@@ -35,9 +39,8 @@ CREATE TABLE "ApiKey" (
 -- CreateTable
 CREATE TABLE "OneTimeToken" (
     "id" TEXT NOT NULL PRIMARY KEY,
-    "purpose" TEXT NOT NULL,
-    "userId" TEXT,
-    "data" TEXT NOT NULL,
+    "userId" TEXT NOT NULL,
+    "profileIds" TEXT NOT NULL,
     "expiresAt" DATETIME NOT NULL,
     CONSTRAINT "OneTimeToken_userId_fkey" FOREIGN KEY ("userId") REFERENCES "User" ("id") ON DELETE CASCADE ON UPDATE CASCADE
 );
@@ -46,7 +49,7 @@ CREATE TABLE "OneTimeToken" (
 CREATE TABLE "SigningKey" (
     "id" TEXT NOT NULL PRIMARY KEY,
     "publicKey" TEXT NOT NULL,
-    "privateKey" TEXT NOT NULL,
+    "privateKey" TEXT,
     "createdAt" DATETIME NOT NULL,
     "retiredAt" DATETIME
 );

@@ -1,47 +1,13 @@
-import { createHash } from 'node:crypto';
-import { errors, jwtVerify } from 'jose';
-import { LRUCache } from 'lru-cache';
 import { GrantorError } from '../../engine/errors.js';
-import { isJsonObject } from '../../engine/json.js';
 import type { MaybePromise } from '../../engine/maybe-promise.js';
 import { type Proof, sessionEnded } from '../callers.js';
 import type { Core } from '../core.js';
-import { LogCache } from '../log/cache.js';
 import type { User } from '../users/rows.js';
-import { ALGORITHM, verifyingKey } from './keys.js';
+import { Proofs } from './proofs.js';
+import { Strategies } from './strategies/registry.js';
+import { bearerToken, type Claim, readToken, tokenExpired } from './tokens.js';
 
-export function fingerprint(secret: string): string {
-  return createHash('sha256').update(secret).digest('hex');
-}
-
-class Sessions {
-  /** From an `Authorization` header whose signature was verified, to its session's id. */
-  readonly verified: LRUCache<string, string>;
-  readonly stored: LogCache<{ userId: string; proof: Proof } | null>;
-
-  constructor({ feed, store, settings }: Core) {
-    const max = settings.limits.cachedUsers;
-    this.verified = new LRUCache({ maxSize: max, sizeCalculation: () => 1 });
-    this.stored = new LogCache<{ userId: string; proof: Proof } | null>(feed, {
-      max,
-      load: async (id) => {
-        const row = await store.db.session.findUnique({ where: { id } });
-        if (!row) return null;
-        const stillHolds: Proof['stillHolds'] = async (db) => (await db.session.count({ where: { id } })) > 0;
-        return {
-          userId: row.userId,
-          proof: { kind: 'session', id, expiresAt: row.expiresAt.getTime(), stillHolds },
-        };
-      },
-      staleKey: ({ kind, before }) =>
-        kind === 'session' && isJsonObject(before) ? String(before.id) : undefined,
-    });
-    // Sessions go with their user, and someone else may take the id later.
-    feed.subscribe((changes) => {
-      if (changes?.some(({ kind, after }) => kind === 'user' && after === null)) this.stored.clear();
-    });
-  }
-}
+type Use<Result> = (user: User | null, proof: Proof | null) => Result;
 
 /**
  * Calls `use` with whoever an `Authorization` header stands for, at a moment when that user and the
@@ -50,43 +16,68 @@ class Sessions {
 export function authenticate<Result>(
   core: Core,
   authorization: string,
-  use: (user: User | null, proof: Proof | null) => Result,
+  use: Use<Result>,
 ): MaybePromise<Result> {
-  const { verified, stored } = core.part(Sessions);
-  const withSession = (id: string): MaybePromise<Result> =>
-    stored.get(id, (session) => {
-      if (!session) throw sessionEnded();
-      if (session.proof.expiresAt <= Date.now()) throw tokenExpired();
-      return core.users.get(session.userId, (user) => {
-        if (!user || user.disabled) throw sessionEnded();
-        return use(user, session.proof);
-      });
+  const { claims } = core.part(Proofs);
+  const known = claims.get(authorization);
+  if (known) return honour(core, known, use);
+  const token = bearerToken(authorization);
+  if (token === undefined) return recognise(core, authorization, use);
+  return readToken(core, token).then(async (claim) => {
+    // The token may come from a refresh on another node, which this one has not heard of yet.
+    if (claim.kind === 'session') await core.feed.catchUp();
+    return honour(core, claim, (user, proof) => {
+      claims.set(authorization, claim);
+      return use(user, proof);
     });
-  const known = verified.get(authorization);
-  if (known) return withSession(known);
-  return verifyToken(core, authorization).then((id) => {
-    verified.set(authorization, id);
-    return withSession(id);
   });
 }
 
-async function verifyToken(core: Core, authorization: string): Promise<string> {
-  const token = /^Bearer (\S+)$/i.exec(authorization)?.[1] ?? '';
-  try {
-    const findKey = async ({ kid }: { kid?: string }) =>
-      (await verifyingKey(core, String(kid))) ?? Promise.reject(sessionEnded());
-    const { payload } = await jwtVerify(token, findKey, { algorithms: [ALGORITHM] });
-    return fingerprint(String(payload.jti));
-  } catch (error) {
-    if (error instanceof errors.JWTExpired) throw tokenExpired();
-    throw error instanceof errors.JOSEError ? sessionEnded() : error;
-  }
+function honour<Result>(core: Core, claim: Claim, use: Use<Result>): MaybePromise<Result> {
+  return core.part(Proofs)[claim.kind].get(claim.id, (holder) => {
+    const proof = holder?.proofs.get(claim.fingerprint);
+    if (!holder || !proof) throw sessionEnded();
+    const revision = core.feed.revision;
+    return core.users.get(holder.userId, (user) => {
+      // While the user was being read, the session may have ended and the id gone to someone else.
+      if (core.feed.revision !== revision) return honour(core, claim, use);
+      if (!user || user.disabled) throw sessionEnded();
+      if (proof.expiresAt <= Date.now()) throw tokenExpired();
+      return use(user, proof);
+    });
+  });
 }
 
-function tokenExpired(): GrantorError {
-  return new GrantorError(
-    'UNAUTHENTICATED',
-    'security.token.expired',
-    'The token has expired. Log in again.',
-  );
+function recognise<Result>(core: Core, authorization: string, use: Use<Result>): Result {
+  for (const strategy of core.part(Strategies).all()) {
+    const user = strategy.recognise?.(authorization);
+    if (user === null) return use(null, null);
+    if (user) return use(user, { kind: 'basicauth', id: user.id, expiresAt: Number.POSITIVE_INFINITY });
+  }
+  const message = 'The Authorization header is not understood. Expected "Bearer" and a token or an API key.';
+  throw new GrantorError('UNAUTHENTICATED', 'security.token.invalid', message);
+}
+
+export interface TokenCheck {
+  valid: boolean;
+  userId?: string;
+  kind?: Proof['kind'];
+  expiresAt?: Date;
+  /** The id of the error that a request with this token would get. */
+  state?: string;
+}
+
+export async function checkToken(core: Core, token: string): Promise<TokenCheck> {
+  try {
+    return await authenticate(core, `Bearer ${token}`, (user, proof) => ({
+      valid: proof !== null,
+      userId: user?.id,
+      kind: proof?.kind,
+      expiresAt: proof && Number.isFinite(proof.expiresAt) ? new Date(proof.expiresAt) : undefined,
+    }));
+  } catch (error) {
+    if (error instanceof GrantorError && error.code === 'UNAUTHENTICATED')
+      return { valid: false, state: error.id };
+    throw error;
+  }
 }

@@ -1,1 +1,6 @@
+import './login.js';
 import './sessions.js';
+import './credentials.js';
+import './credential-mutations.js';
+import './strategies.js';
+import './api-keys.js';

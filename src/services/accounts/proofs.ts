@@ -1,0 +1,70 @@
+import { LRUCache } from 'lru-cache';
+import { isJsonObject } from '../../engine/json.js';
+import type { Db } from '../../store/store.js';
+import { type Proof, sessionEnded } from '../callers.js';
+import type { Core } from '../core.js';
+import { LogCache } from '../log/cache.js';
+import type { Claim } from './tokens.js';
+
+/** A stored session or API key. */
+export interface Holder {
+  userId: string;
+  /** By the fingerprint of each token that it accepts. */
+  proofs: ReadonlyMap<string, Proof>;
+}
+
+/** The tokens, sessions and API keys that this node has seen lately. */
+export class Proofs {
+  /** By `Authorization` header, once it has been found good. */
+  readonly claims: LRUCache<string, Claim>;
+  readonly session: LogCache<Holder | null>;
+  readonly apiKey: LogCache<Holder | null>;
+
+  constructor({ feed, store, settings }: Core) {
+    const max = settings.limits.cachedUsers;
+    const following = (kind: Claim['kind'], load: typeof loadSession): LogCache<Holder | null> =>
+      new LogCache(feed, {
+        max,
+        load: (id) => load(store.db, id),
+        staleKey: (change) =>
+          change.kind === kind && isJsonObject(change.before) ? String(change.before.id) : undefined,
+      });
+    this.claims = new LRUCache({
+      maxSize: max,
+      sizeCalculation: (_claim, header) => 1 + (header.length >> 10),
+    });
+    this.session = following('session', loadSession);
+    this.apiKey = following('apiKey', loadApiKey);
+    // UNTIL-HOOK
+    feed.subscribe((changes) => {
+      if (!changes?.some(({ kind, after }) => kind === 'user' && after === null)) return;
+      this.session.clear();
+      this.apiKey.clear();
+    });
+  }
+}
+
+async function loadSession(db: Db, id: string): Promise<Holder | null> {
+  const row = await db.session.findUnique({ where: { id } });
+  if (!row) return null;
+  const stillHolds = async (inside: Db): Promise<boolean> =>
+    (await inside.session.count({ where: { id } })) > 0;
+  const until = (end: Date): Proof => ({ kind: 'session', id, expiresAt: end.getTime(), stillHolds });
+  const proofs = new Map([[row.fingerprint, until(row.expiresAt)]]);
+  if (row.replaced && row.replacedUntil) proofs.set(row.replaced, until(row.replacedUntil));
+  return { userId: row.userId, proofs };
+}
+
+async function loadApiKey(db: Db, id: string): Promise<Holder | null> {
+  const row = await db.apiKey.findUnique({ where: { id } });
+  // Thrown rather than remembered: anyone can make keys up, and they would push the real ones out.
+  if (!row) throw sessionEnded();
+  const { userId, fingerprint, expiresAt } = row;
+  const proof: Proof = {
+    kind: 'apiKey',
+    id,
+    expiresAt: expiresAt?.getTime() ?? Number.POSITIVE_INFINITY,
+    stillHolds: async (inside) => (await inside.apiKey.count({ where: { id, userId } })) > 0,
+  };
+  return { userId, proofs: new Map([[fingerprint, proof]]) };
+}
