@@ -16,10 +16,11 @@ export const HTTP_STATUS: Readonly<Record<ErrorCode, number>> = {
 
 /** The error that a caller may see, if there is one. A database outage is logged on the way. */
 export function expectedError(core: Core, error: unknown): GrantorError | undefined {
-  if (error instanceof GrantorError) return error;
-  const outage = asUnavailable(error);
-  if (outage) core.log.error({ err: error }, outage.message);
-  return outage;
+  const expected = error instanceof GrantorError ? error : asUnavailable(error);
+  if (!expected) return undefined;
+  if (expected !== error) core.log.error({ err: error }, expected.message);
+  core.tally.refusals[expected.code]++;
+  return expected;
 }
 
 export function httpOf({ code, details }: GrantorError): { status: number; headers: Record<string, string> } {

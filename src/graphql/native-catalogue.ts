@@ -28,6 +28,7 @@ export function catalogueOf(schema: GraphQLSchema, plugins = new Plugins()): Cat
   }
   // Asked for by mutations that need another right first, so it need not be any field's own.
   controllers.get('auth')?.set('share', 'Changes who may use an object that the caller can write.');
+  controllers.get('server')?.set('metrics', 'Reads /metrics.');
   const ofPlugins = controllersOf(plugins);
   return new Map(
     [...controllers].map(([name, actions]): [string, ControllerDefinition] => [

@@ -51,8 +51,8 @@ export async function planLoad(
   actor: Actor,
   value: unknown,
   options: LoadOptions,
+  report = new Report(),
 ): Promise<(tx: Transaction) => Promise<LoadReport>> {
-  const report = new Report();
   const securities = parseSecurities(value, report, core.settings.limits);
   for (const [id, role] of securities.roles) await checkScripts(core, role, report.at('roles', id));
   const accounts = await prepareUsers(core, actor, securities.users, report.at('users'));
