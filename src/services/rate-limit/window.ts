@@ -3,6 +3,11 @@ export class SecondWindow {
   #second = 0;
   readonly #counts = new Map<string, number>();
 
+  /** The second, since 1970, of the latest `take`. */
+  get second(): number {
+    return this.#second;
+  }
+
   /** Takes `cost` from what is left of `limit`, or takes nothing and returns false. */
   take(key: string, cost: number, limit: number): boolean {
     const second = Math.floor(Date.now() / 1000);
@@ -14,5 +19,9 @@ export class SecondWindow {
     if (count > limit) return false;
     this.#counts.set(key, count);
     return true;
+  }
+
+  giveBack(second: number, key: string, cost: number): void {
+    if (second === this.#second) this.#counts.set(key, (this.#counts.get(key) ?? cost) - cost);
   }
 }
