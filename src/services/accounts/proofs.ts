@@ -35,12 +35,6 @@ export class Proofs {
     });
     this.session = following('session', loadSession);
     this.apiKey = following('apiKey', loadApiKey);
-    // UNTIL-HOOK
-    feed.subscribe((changes) => {
-      if (!changes?.some(({ kind, after }) => kind === 'user' && after === null)) return;
-      this.session.clear();
-      this.apiKey.clear();
-    });
   }
 }
 

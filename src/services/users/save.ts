@@ -6,6 +6,7 @@ import { ANONYMOUS_ID } from '../../engine/roles/definitions.js';
 import { suggest } from '../../engine/suggest.js';
 import { chunks } from '../../store/chunks.js';
 import { insertMany } from '../../store/insert-many.js';
+import { closeAccounts, signOut } from '../accounts/end-sessions.js';
 import type { Transaction } from '../log/transaction.js';
 import { releasePrincipals } from '../objects/clean-up.js';
 import { toLogged, type User, type UserState, userToRow } from './rows.js';
@@ -24,6 +25,7 @@ const MOST_SUGGESTIONS = 100;
 export async function saveUsers(tx: Transaction, writes: readonly UserWrite[]): Promise<void> {
   const created: User[] = [];
   const reassigned: User[] = [];
+  const disabled: string[] = [];
   for (const write of writes) {
     const { id, state, existing } = write;
     if (!isValid(tx, write)) {
@@ -44,6 +46,7 @@ export async function saveUsers(tx: Transaction, writes: readonly UserWrite[]): 
       const { createdAt: _, ...data } = userToRow(user, tx.now);
       await tx.db.user.updateMany({ where: { id }, data });
       if (!sameProfiles) reassigned.push(user);
+      if (state.disabled && !existing.disabled) disabled.push(id);
     } else {
       created.push(user);
     }
@@ -63,6 +66,7 @@ export async function saveUsers(tx: Transaction, writes: readonly UserWrite[]): 
     [...new Set(profileIds)].map((profileId) => ({ userId: id, profileId })),
   );
   await insertMany(tx.db, tx.dialect, 'UserProfile', links);
+  await signOut(tx, disabled);
 }
 
 function isValid(tx: Transaction, { id, state, report }: UserWrite): boolean {
@@ -87,6 +91,7 @@ function isValid(tx: Transaction, { id, state, report }: UserWrite): boolean {
 export async function removeUsers(tx: Transaction, users: readonly User[]): Promise<void> {
   const ids = users.map(({ id }) => id);
   await releasePrincipals(tx, 'user', ids);
+  await closeAccounts(tx, ids);
   for (const some of chunks(ids)) await tx.db.user.deleteMany({ where: { id: { in: some } } });
   for (const user of users) tx.record('user', user.id, toLogged(user), null);
 }
