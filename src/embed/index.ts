@@ -12,14 +12,19 @@ export type { HttpRequest } from '../engine/rules/definition.js';
 export type {
   Authorizer,
   Call,
+  CredentialChange,
+  LoginClaim,
+  NewCredential,
   ObjectPermission,
   Pipe,
   Plugin,
   PluginAction,
   PluginController,
+  PluginStrategy,
   PluginUser,
   Question,
   RelatedPermissions,
+  StrategyAttempt,
 } from '../services/plugins/plugin.js';
 export { createGrantor } from './create.js';
 export type { Answer, Grantor, GrantorOptions, RequestAnswer, Who } from './grantor.js';

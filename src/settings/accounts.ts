@@ -41,11 +41,13 @@ const redirectUri = z
     'Expected a whole URL such as https://app.example.com/, with no query or fragment',
   );
 
+export const strategyName = z
+  .string()
+  .regex(/^[a-z][\w-]{0,63}$/i, 'Expected a name of letters, digits, - and _')
+  .refine((name) => name !== 'local' && name !== 'basicauth', 'This name belongs to a built-in strategy');
+
 const oidcProvider = z.strictObject({
-  name: z
-    .string()
-    .regex(/^[a-z][\w-]{0,63}$/i, 'Expected a name of letters, digits, - and _')
-    .refine((name) => name !== 'local' && name !== 'basicauth', 'This name belongs to a built-in strategy'),
+  name: strategyName,
   label: z.string().min(1).optional(),
   issuer,
   clientId: z.string().min(1),

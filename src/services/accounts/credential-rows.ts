@@ -1,10 +1,15 @@
 import { chunks } from '../../store/chunks.js';
-import type { Credential } from '../../store/generated/sqlite/client.js';
+import type { Credential, Prisma } from '../../store/generated/sqlite/client.js';
 import type { Db } from '../../store/store.js';
 import type { StoredCredential } from './strategies/strategy.js';
 
 export function storedFromRow({ identifier, secret, data }: Credential): StoredCredential {
   return { identifier, secret, data: JSON.parse(data) };
+}
+
+/** Finds nothing for text that no identifier holds, and that a database would refuse or alter. */
+export function identifiedBy(strategy: string, identifier: string): Prisma.CredentialWhereInput {
+  return { strategy, identifier: /[\0\p{Cs}]/u.test(identifier) ? { in: [] } : identifier };
 }
 
 export async function findCredential(

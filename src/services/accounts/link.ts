@@ -47,7 +47,8 @@ export async function linkIdentity(
   const identity = await strategies
     .require(strategy, 'verify')
     .verify(parseFields(input.credentials), attemptOf(actor, true));
-  if (!identity) throw wrongLogin(strategy);
+  // A secret proves only what is stored already, which is someone's own.
+  if (!identity || identity.secret !== undefined) throw wrongLogin(strategy);
   const next = { identifier: identity.identifier, secret: null, data: {} };
   return storeCredential(core, actor, { userId, strategy, next });
 }

@@ -9,7 +9,7 @@ import { write } from '../log/write.js';
 import { insertUser, type PreparedUser } from '../users/create.js';
 import { parseUserContent } from '../users/input.js';
 import { type UserRow, userFromRow } from '../users/rows.js';
-import { storedFromRow } from './credential-rows.js';
+import { identifiedBy, storedFromRow } from './credential-rows.js';
 import { logLogin, logLoginFailure } from './login-log.js';
 import { parseFields } from './manage-credentials.js';
 import { issueResetToken } from './reset.js';
@@ -58,8 +58,8 @@ async function holderOf(
   identifier: string | undefined,
 ): Promise<string | undefined> {
   if (identifier === undefined) return undefined;
-  const where = { strategy_identifier: { strategy, identifier } };
-  return (await core.store.db.credential.findUnique({ where, select: { userId: true } }))?.userId;
+  const where = identifiedBy(strategy, identifier);
+  return (await core.store.db.credential.findFirst({ where, select: { userId: true } }))?.userId;
 }
 
 async function admit(

@@ -6,6 +6,7 @@ import type { Core } from '../core.js';
 import type { Actor, Transaction } from '../log/transaction.js';
 import { write } from '../log/write.js';
 import { requireAuthorityOver, requireUser } from './authority.js';
+import { checkSecret } from './check-secret.js';
 import { findCredential } from './credential-rows.js';
 import {
   CREDENTIALS_EXIST,
@@ -18,7 +19,6 @@ import {
 import { signOut } from './end-sessions.js';
 import { logLoginFailure } from './login-log.js';
 import { type CredentialView, viewOf } from './read-credentials.js';
-import { checkPassword } from './strategies/local.js';
 import { LOCAL } from './strategies/password-state.js';
 import { Strategies } from './strategies/registry.js';
 import type { CredentialContext } from './strategies/strategy.js';
@@ -104,7 +104,8 @@ export async function confirmOwner(
     const message = 'currentPassword: Changing your own credentials needs your current password.';
     throw badInput(message, 'api.assert.missing_argument');
   }
-  if (await checkPassword(core, local.identifier, currentPassword, caller.visitor.address)) return;
+  const guess = { strategy: LOCAL, identifier: local.identifier, secret: currentPassword };
+  if (await checkSecret(core, { ...guess, address: caller.visitor.address })) return;
   const wrong = new GrantorError(
     'FORBIDDEN',
     'security.credentials.wrong_password',

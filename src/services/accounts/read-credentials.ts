@@ -2,7 +2,7 @@ import type { JsonObject } from '../../engine/json.js';
 import type { Core } from '../core.js';
 import { findUsers, type UserRow } from '../users/rows.js';
 import { requireUser } from './authority.js';
-import { findCredential, findCredentials } from './credential-rows.js';
+import { findCredential, findCredentials, identifiedBy } from './credential-rows.js';
 import { LOCAL } from './strategies/password-state.js';
 import { Strategies } from './strategies/registry.js';
 import type { CredentialOwner, StoredCredential } from './strategies/strategy.js';
@@ -53,6 +53,6 @@ export async function findUserByIdentifier(
 ): Promise<UserRow | null> {
   core.part(Strategies).require(strategy, 'credentials');
   const identifier = strategy === LOCAL ? given.normalize('NFKC') : given;
-  const where = { strategy_identifier: { strategy, identifier } };
-  return (await core.store.db.credential.findUnique({ where, select: { user: true } }))?.user ?? null;
+  const where = identifiedBy(strategy, identifier);
+  return (await core.store.db.credential.findFirst({ where, select: { user: true } }))?.user ?? null;
 }

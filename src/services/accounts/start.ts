@@ -3,12 +3,15 @@ import { systemActor } from '../log/transaction.js';
 import { write } from '../log/write.js';
 import { removeApiKeys } from './end-sessions.js';
 import { ensureSigningKey, removeKeys } from './rotate-keys.js';
+import { Strategies } from './strategies/registry.js';
 
 const SWEEP_INTERVAL = 10 * 60_000;
 /** An expired key stays this long, so that its owner can see why a service stopped. */
 const EXPIRED_KEYS_KEPT = 7 * 24 * 3600_000;
 
 export async function startAccounts(core: Core): Promise<void> {
+  // Two of one name fail now, rather than at the first login.
+  core.part(Strategies);
   await ensureSigningKey(core);
   core.repeat('sweep expired sessions and keys', SWEEP_INTERVAL, () => sweepExpired(core));
 }

@@ -5,6 +5,7 @@ import pLimit, { type LimitFunction } from 'p-limit';
 import { isJsonObject } from '../../engine/json.js';
 import type { Core } from '../core.js';
 import { tooManyLogins } from './passwords.js';
+import { fingerprint } from './secrets.js';
 
 const FIRST_DELAY = 250;
 const FORGOTTEN_AFTER = 15 * 60_000;
@@ -36,34 +37,34 @@ export class Throttle {
     core.feed.subscribe((changes) => {
       for (const { kind, after } of changes ?? []) {
         if (kind === 'credential' && isJsonObject(after) && after.secretChanged)
-          this.#accounts.delete(String(after.identifier));
+          this.#accounts.delete(accountKey(String(after.strategy), String(after.identifier)));
       }
     });
   }
 
   /** Runs `check` when it is this attempt's turn. Undefined from it counts as a failure. */
   attempt<Found>(
-    username: string,
-    address: string,
+    { strategy, identifier, address }: { strategy: string; identifier: string; address: string },
     check: () => Promise<Found | undefined>,
   ): Promise<Found | undefined> {
-    const key = `${networkOf(address)} ${username}`;
-    const lane = this.#laneOf(key, username);
+    const name = accountKey(strategy, identifier);
+    const key = `${networkOf(address)} ${name}`;
+    const lane = this.#laneOf(key, name);
     return lane.turns(async () => {
       await this.#wait(lane, address);
       const found = await check();
       lane.failures = found === undefined ? lane.failures + 1 : 0;
       if (found === undefined) {
         lane.account.failures++;
-        if (this.#accounts.get(username) === lane.account) renew(this.#accounts, username, lane.account);
+        if (this.#accounts.get(name) === lane.account) renew(this.#accounts, name, lane.account);
         renew(this.#lanes, key, lane);
       }
       return found;
     });
   }
 
-  #laneOf(key: string, username: string): Lane {
-    const account = this.#accounts.get(username) ?? renew(this.#accounts, username, { failures: 0 });
+  #laneOf(key: string, name: string): Lane {
+    const account = this.#accounts.get(name) ?? renew(this.#accounts, name, { failures: 0 });
     const lane = this.#lanes.get(key);
     return lane?.account === account
       ? lane
@@ -83,6 +84,11 @@ export class Throttle {
       throw tooManyLogins('The server is shutting down. Try again shortly.', delay);
     });
   }
+}
+
+/** Of one length, whatever a stranger types. */
+function accountKey(strategy: string, identifier: string): string {
+  return fingerprint(`${strategy} ${identifier}`);
 }
 
 function remembered<Value extends Tally>(): LRUCache<string, Value> {

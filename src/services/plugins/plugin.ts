@@ -11,6 +11,7 @@ export interface Plugin {
   controllers?: Readonly<Record<string, PluginController>>;
   authorizers?: readonly Authorizer[];
   relatedPermissions?: readonly RelatedPermissions[];
+  strategies?: readonly PluginStrategy[];
 }
 
 export interface PluginUser {
@@ -100,3 +101,56 @@ export interface RelatedPermissions {
   /** Further permissions, any one of which is enough for the one that is needed. */
   sufficient(needed: ObjectPermission): readonly ObjectPermission[];
 }
+
+/**
+ * A way to log in, through `loginWith`. The server stores its credentials, and hashes and checks any
+ * secret. An error, a time-out or an answer of another shape denies; only a `GrantorError` is shown.
+ */
+export interface PluginStrategy {
+  /** Its key in a user's `credentials`. */
+  name: string;
+  /** What a login page calls it. */
+  label?: string;
+  /** The fields that `prepare` takes. Any other is refused. */
+  fields: readonly string[];
+  /** Lets users set these credentials themselves. Leave it off if they could claim another's identifier. */
+  selfService?: boolean;
+  /** Checks the fields of credentials that are being set, and says what to store. */
+  prepare(fields: JsonObject, change: CredentialChange): MaybePromise<NewCredential>;
+  /** The first step of a login on another site. It must check `redirectUri` against a list of its own. */
+  begin?(redirectUri: string, attempt: StrategyAttempt): MaybePromise<{ url: string; flow: string }>;
+  /** Reads what a login sends. Undefined means that it is wrong. */
+  verify(fields: JsonObject, attempt: StrategyAttempt): MaybePromise<LoginClaim | undefined>;
+}
+
+export interface CredentialChange {
+  userId: string;
+  /** With `self`, nobody vouches for the fields: the user sends them, or someone who is signing up. */
+  origin: 'self' | 'manager' | 'import';
+  /** What they replace. */
+  current?: { identifier: string; data: JsonObject };
+}
+
+/** A `secret` or `data` that is left out stays as it is stored. */
+export interface NewCredential {
+  /** What finds the user at login. No two users share one. */
+  identifier: string;
+  /** In clear; the server stores its hash. */
+  secret?: string;
+  /** Stored as it is, for `find`. The API never shows it, but an export with secrets holds it. */
+  data?: JsonObject;
+}
+
+export interface StrategyAttempt {
+  address: string;
+  /** Set when a signed-in user is linking the identity, rather than logging in. Bind a flow to it. */
+  linkingUserId?: string;
+  /** This strategy's stored credentials with that identifier. */
+  find(identifier: string): Promise<{ userId: string; data: JsonObject } | undefined>;
+}
+
+export type LoginClaim =
+  /** The server checks the secret against the stored hash, as it does a password. */
+  | { identifier: string; secret: string }
+  /** The plugin has checked the identity itself. `signUp` creates the user if nobody has it yet. */
+  | { identifier: string; proven: true; signUp?: { profileIds: string[]; content?: JsonObject } };

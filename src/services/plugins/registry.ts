@@ -3,6 +3,7 @@ import { quote } from '../../engine/errors.js';
 import { parseObjectPath } from '../../engine/objects/paths.js';
 import { Report } from '../../engine/report.js';
 import { type ActionPattern, parsePattern } from '../../engine/roles/patterns.js';
+import { strategyName } from '../../settings/accounts.js';
 import type { Authorizer, Pipe, Plugin, RelatedPermissions } from './plugin.js';
 
 const name = z.string().regex(/^[\w-]+$/, 'Expected letters, digits, _ and -');
@@ -52,6 +53,20 @@ const shape = z.strictObject({
     )
     .optional(),
   relatedPermissions: z.array(z.strictObject({ objects: paths, sufficient: code })).optional(),
+  strategies: z
+    .array(
+      z.strictObject({
+        name: strategyName,
+        label: z.string().min(1).optional(),
+        // An import reads `stored` as what an export wrote.
+        fields: z.array(name.refine((field) => field !== 'stored', 'This name is reserved')),
+        selfService: z.boolean().optional(),
+        prepare: code,
+        begin: code.optional(),
+        verify: code,
+      }),
+    )
+    .optional(),
 });
 
 /** One part of a plugin, with the actions that it names. */

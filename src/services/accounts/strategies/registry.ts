@@ -2,6 +2,7 @@ import { badInput, quote } from '../../../engine/errors.js';
 import { suggest } from '../../../engine/suggest.js';
 import type { Core } from '../../core.js';
 import { basicAuthStrategy } from './basic-auth.js';
+import { strategyFromPlugin } from './from-plugin.js';
 import { localStrategy } from './local.js';
 import { oidcStrategy } from './oidc.js';
 import type { Strategy } from './strategy.js';
@@ -22,13 +23,16 @@ export class Strategies {
 
   constructor(core: Core) {
     const { oidc, basicAuth } = core.settings;
-    this.add(localStrategy(core));
-    for (const provider of oidc.providers) this.add(oidcStrategy(core, provider));
-    if (basicAuth.secret !== null) this.add(basicAuthStrategy(basicAuth.secret, basicAuth.profileIds));
+    this.#add(localStrategy(core));
+    for (const provider of oidc.providers) this.#add(oidcStrategy(core, provider));
+    if (basicAuth.secret !== null) this.#add(basicAuthStrategy(basicAuth.secret, basicAuth.profileIds));
+    for (const { name, strategies = [] } of core.plugins.all) {
+      for (const strategy of strategies) this.#add(strategyFromPlugin(core, name, strategy));
+    }
   }
 
-  add(strategy: Strategy): void {
-    if (this.#byName.has(strategy.name)) throw new Error(`Two strategies are named ${quote(strategy.name)}.`);
+  #add(strategy: Strategy): void {
+    if (this.#byName.has(strategy.name)) throw badInput(`Two strategies are named ${quote(strategy.name)}.`);
     this.#byName.set(strategy.name, strategy);
   }
 
