@@ -83,7 +83,10 @@ export class LiveRights {
       },
       onPong: () => {
         // A pong vouches only for a list that came on the same connection, and has not lapsed.
-        if (this.status === 'live' && this.rights === this.#rights) this.#heard();
+        if (this.status !== 'live') return;
+        if (this.rights === this.#rights) return this.#heard();
+        this.#disconnect();
+        this.#lost(unavailable('The rights list has lapsed.'));
       },
       onEnd: (why) => this.#lost(why),
     });

@@ -31,11 +31,8 @@ export function readRequirements(schema: GraphQLSchema, coverage: Coverage): Map
       const place = `${type.name}.${field.name}`;
       const actions = withInherited(type, field).flatMap((each) => actionsOn(schema, each));
       try {
-        if (actions.length)
-          requirements.set(
-            place,
-            actions.map((each) => compileRequirement(each, field.args)),
-          );
+        const needed = actions.map((each) => compileRequirement(each, field.args));
+        if (needed.length) requirements.set(place, needed);
       } catch (error) {
         problems.push(`@action on ${place}: ${(error as Error).message}`);
       }
@@ -45,12 +42,20 @@ export function readRequirements(schema: GraphQLSchema, coverage: Coverage): Map
         problems.push(`${place}: It has no @action, and is not in publicFields.`);
     }
   }
-  if (problems.length) throw new Error(`The schema cannot be guarded.\n${problems.join('\n')}`);
+  if (!problems.length && !requirements.size) {
+    problems.push('No field has @action. With Pothos, is the directives plugin listed in `plugins`?');
+  }
+  if (problems.length) {
+    throw new Error(['The schema cannot be guarded.', ...new Set(problems)].join('\n'));
+  }
   return requirements;
 }
 
 function actionsOn(schema: GraphQLSchema, element: DirectableGraphQLObject): Record<string, unknown>[] {
-  return getDirective(schema, element, 'action') ?? [];
+  // Pothos keeps a list, which `getDirective` sees only through a syntax tree that it may lack.
+  const listed: unknown = element.extensions?.directives;
+  const fromList = (Array.isArray(listed) ? listed : []).filter(({ name }) => name === 'action');
+  return [...fromList.map(({ args }) => args ?? {}), ...(getDirective(schema, element, 'action') ?? [])];
 }
 
 // An interface's fields are never resolved, so what they need falls to the types that implement them.

@@ -23,12 +23,10 @@ it('is at most 5 kB gzipped, and needs only its transport', async () => {
   expect(gzipSync(code).length).toBeLessThanOrEqual(5000);
   expect(imports).toEqual(['graphql-ws/client']);
   expect(code).not.toMatch(/\b(process|Buffer|require|setImmediate|__dirname)\b/);
-  console.log(gzipSync(code).length);
 });
 
 it('adds under 1 kB for React, and needs only React', async () => {
   const { code, imports } = await bundle('src/client/react.tsx');
   expect(gzipSync(code).length).toBeLessThanOrEqual(1000);
   expect(imports.filter((name) => !/^react(\/jsx(-dev)?-runtime)?$/.test(name))).toEqual([]);
-  console.log(gzipSync(code).length);
 });

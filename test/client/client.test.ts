@@ -1,5 +1,6 @@
 import { setTimeout as sleep } from 'node:timers/promises';
 import { describe, expect, it, onTestFinished, vi } from 'vitest';
+import { WebSocket } from 'ws';
 import { endpointOf } from '../../src/client/endpoint.js';
 import { createClient } from '../../src/client/index.js';
 import { lockedServer, PASSWORD, roleOf } from '../support/server.js';
@@ -142,9 +143,31 @@ describe('a lost connection', () => {
     expect([allowed, client.can('blog', 'write')]).toEqual([false, true]);
   });
 
+  it('asks for a new list at the first pong after sleep', async () => {
+    const { url, token } = await setUp();
+    const sockets: WebSocket[] = [];
+    class Watched extends WebSocket {
+      constructor(address: string, protocol: string) {
+        super(address, protocol);
+        sockets.push(this);
+      }
+    }
+    const client = openClient({ url, token, webSocket: Watched, maxOffline: 600_000 });
+    await client.ready();
+    const now = Date.now;
+    const clock = vi.spyOn(Date, 'now').mockImplementation(() => now() + 601_000);
+    onTestFinished(() => clock.mockRestore());
+    expect(client.can('blog', 'write')).toBe(false);
+    sockets[0].send('{"type":"ping"}');
+    await eventually(() => client.can('blog', 'write')).toBe(true);
+    expect(sockets).toHaveLength(2);
+  });
+
   it('never resumes on a node that is behind', async () => {
     const [ahead, behind] = [await lockedServer(), await lockedServer({ sync: { maxWait: '20ms' } })];
-    const anonymousMay = (right: string) => ({ roles: { anonymous: roleOf('auth:getMyRights', right) } });
+    const anonymousMay = (right: string) => ({
+      roles: { anonymous: roleOf('auth:login', 'auth:getMyRights', right) },
+    });
     await behind.admin.load(anonymousMay('blog:burn'));
     for (const right of ['blog:burn', 'blog:write', 'blog:read']) await ahead.admin.load(anonymousMay(right));
     const relay = await openRelay(await ahead.listen());

@@ -1,8 +1,8 @@
+import { writeFile } from 'node:fs/promises';
 import type { Command } from 'commander';
 import { type CatalogueController, printCatalogueTypes } from '../../formats/typescript.js';
 import { examples } from '../help.js';
 import { count, remark } from '../output.js';
-import { writePrivateFile } from '../private-file.js';
 import { connect, withRemoteFlags } from '../remote.js';
 
 const CATALOGUE = 'query Types { catalogue { name description actions { name description } } }';
@@ -25,6 +25,6 @@ async function runTypes({ output }: { output?: string }, command: Command): Prom
   const { catalogue } = await remote.request<{ catalogue: CatalogueController[] }>(CATALOGUE);
   const text = printCatalogueTypes(catalogue);
   if (output === undefined) return void process.stdout.write(text);
-  await writePrivateFile(output, text);
+  await writeFile(output, text);
   remark(`Wrote the actions of ${count(catalogue.length, 'controller')} to ${output}.`);
 }
