@@ -73,6 +73,22 @@ export function isGain({ before, after }: RightChange): boolean {
   return before === null || after === 'ALLOWED';
 }
 
+type Span = Pick<Right, 'controller' | 'action'> & Partial<Pick<Right, 'index' | 'collection' | 'except'>>;
+
+/** Whether some request could fall under both. Either may be a row or a bare pattern. */
+export function overlap(a: Span, b: Span): boolean {
+  const [controller, action] = (['controller', 'action'] as const).map((part) => {
+    if (a[part] === OTHERS) return b[part];
+    return b[part] === OTHERS || b[part] === a[part] ? a[part] : undefined;
+  });
+  if (controller === undefined || action === undefined) return false;
+  const leftOut = [`${controller}:${action}`, `${controller}:*`, `*:${action}`];
+  return (
+    (['index', 'collection'] as const).every((part) => !a[part] || !b[part] || a[part] === b[part]) &&
+    ![...(a.except ?? []), ...(b.except ?? [])].some((name) => leftOut.includes(name))
+  );
+}
+
 function namedBy(right: Right): { controller: string; action: string }[] {
   const excepted = right.except.map((name) => {
     const colon = right.controller === OTHERS ? name.lastIndexOf(':') : right.controller.length;

@@ -24,7 +24,10 @@ export class SharedResults {
     const byDocument: BySelection = this.#byEvent.get(event) ?? new Map();
     const results = byDocument.get(args.document) ?? new Map<string, MaybePromise<EventResult>>();
     const key = JSON.stringify([args.operationName, args.variableValues]);
-    const result = results.get(key) ?? after(run(), serialised);
+    const known = results.get(key);
+    // An error is about whoever ran it, such as their token expiring at that moment.
+    if (known) return after(known, (result) => (result.errors ? run() : result));
+    const result = after(run(), serialised);
     this.#byEvent.set(event, byDocument.set(args.document, results.set(key, result)));
     return result;
   }

@@ -2,9 +2,10 @@ import type { IncomingMessage } from 'node:http';
 import type { ExecutionResult, GraphQLError } from 'graphql';
 import { CloseCode, makeServer, type SubscribePayload } from 'graphql-ws';
 import { isAsyncIterable } from 'graphql-yoga';
-import { badInput, limitExceeded } from '../../engine/errors.js';
+import { badInput, GrantorError, limitExceeded } from '../../engine/errors.js';
 import type { EventResult } from '../../graphql/subscriptions/shared-results.js';
-import { type Caller, identify } from '../../services/callers.js';
+import { logRefusal } from '../../services/audit/refusals.js';
+import { type Caller, identify, type Visitor } from '../../services/callers.js';
 import type { Core } from '../../services/core.js';
 import { shuttingDown } from '../../services/live/lease.js';
 import type { App } from '../app.js';
@@ -97,15 +98,18 @@ export class Connection {
 
   async #identify(): Promise<Caller> {
     const { core } = this.app;
+    let visitor: Visitor | undefined;
     try {
       const headers = headersOf(this.request, this.#params);
       const requestId = requestIdFrom(headers.get('x-request-id'));
-      const visitor = visitorOf(core, headers, { req: this.request, requestId });
+      visitor = visitorOf(core, headers, { req: this.request, requestId });
       const caller = await identify(core, visitor, wantedRevision(headers));
       this.socket.limitMessages(bodyLimitOf(core, caller));
       return caller;
     } catch (error) {
       this.socket.limitMessages(strangersLimit(core));
+      if (visitor && error instanceof GrantorError && error.code === 'UNAUTHENTICATED')
+        logRefusal(core, { visitor }, error);
       throw error;
     }
   }

@@ -1,9 +1,13 @@
 import { after } from '../../engine/maybe-promise.js';
+import type { Access } from '../../engine/roles/book.js';
 import type { Right } from '../../engine/roles/covers.js';
 import { sameRights } from '../../engine/roles/diff.js';
-import { reidentify } from '../callers.js';
+import { listRights } from '../../engine/roles/rights.js';
+import { type Caller, reidentify } from '../callers.js';
 import type { Core } from '../core.js';
 import { rightsOf } from '../decisions/rights.js';
+import { pluginUser } from '../plugins/authorize.js';
+import { conditionalGrants } from './conditional-grants.js';
 import { follow } from './follow.js';
 import { type Subscriber, Watchers } from './watchers.js';
 
@@ -14,9 +18,20 @@ export interface RightsUpdate {
   rights: Rights;
 }
 
+/** What decides a list's `CONDITIONAL` rows and does not show in them. Empty for a list that has none. */
+interface Grounds {
+  policy: string;
+  user: string;
+}
+
+const NO_GROUNDS: Grounds = { policy: '', user: '' };
+
 /** Subscribers who move between the same two lists share the comparison, and the very same update. */
 class Updates {
   readonly #latest = new WeakMap<Rights, { update: RightsUpdate; isSameAs: WeakMap<Rights, boolean> }>();
+  readonly #policyGrounds = new WeakMap<Access, string>();
+
+  constructor(private readonly core: Core) {}
 
   between(sent: Rights | undefined, rights: Rights, revision: number): RightsUpdate | undefined {
     const known = this.#latest.get(rights) ?? { update: { revision, rights }, isSameAs: new WeakMap() };
@@ -26,19 +41,40 @@ class Updates {
     if (known.update.revision !== revision) known.update = { revision, rights };
     return known.update;
   }
+
+  groundsOf(caller: Caller): Grounds {
+    const policy = this.#policyGrounds.get(caller.access) ?? this.#readGrounds(caller.access);
+    this.#policyGrounds.set(caller.access, policy);
+    // Scripts see the same of a user as plugins do.
+    return policy ? { policy, user: JSON.stringify(pluginUser(caller)) } : NO_GROUNDS;
+  }
+
+  #readGrounds(access: Access): string {
+    if (!rightsOf(this.core, access).some(({ value }) => value === 'CONDITIONAL')) return '';
+    const conditions = [...conditionalGrants(access.policies).keys()].sort();
+    // Where an authorizer has a say, the list is the same whether or not a role grants the action.
+    const byRoles = this.core.plugins.authorizers.length > 0 ? listRights(access.policies) : null;
+    return JSON.stringify([conditions, byRoles]);
+  }
 }
 
-/** The caller's rights now, then again whenever what they allow is different. */
+/**
+ * The caller's rights now, then again whenever what they allow is different. The same list comes again
+ * when its conditional rows may be answered otherwise, so that a client drops the answers it has kept.
+ */
 export function followRights(core: Core, subscriber: Subscriber): AsyncIterableIterator<RightsUpdate> {
+  const updates = core.part(Updates);
   let sent: Rights | undefined;
+  let sentGrounds = NO_GROUNDS;
   return follow({
     watch: (wake) => core.part(Watchers).watch(subscriber, wake),
     read: () =>
       after(reidentify(core, subscriber.caller), (caller) => {
         subscriber.caller = caller;
-        const rights = rightsOf(core, caller.access);
-        const update = core.part(Updates).between(sent, rights, caller.revision);
-        sent = rights;
+        const [rights, grounds] = [rightsOf(core, caller.access), updates.groundsOf(caller)];
+        const isComparable = grounds.policy === sentGrounds.policy && grounds.user === sentGrounds.user;
+        const update = updates.between(isComparable ? sent : undefined, rights, caller.revision);
+        [sent, sentGrounds] = [rights, grounds];
         return update;
       }),
   });

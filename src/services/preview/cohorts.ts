@@ -9,6 +9,8 @@ export interface Cohort {
   /** Sorted; empty for a user who does not exist or is disabled. */
   profileIdsBefore: readonly string[];
   profileIdsAfter: readonly string[];
+  /** Rules tell the anonymous user from a stored one with the same profiles. */
+  isAnonymous: boolean;
   userIds: string[];
 }
 
@@ -29,8 +31,9 @@ export async function readCohorts(tx: Transaction, profileIds: ReadonlySet<strin
   const cohorts = new Map<string, Cohort>();
   for (const [userId, [before, after]] of moves) {
     const [profileIdsBefore, profileIdsAfter] = [[...before].sort(), [...after].sort()];
-    const key = JSON.stringify([profileIdsAfter, profileIdsBefore]);
-    const cohort = cohorts.get(key) ?? { key, profileIdsBefore, profileIdsAfter, userIds: [] };
+    const isAnonymous = userId === ANONYMOUS_USER.id;
+    const key = JSON.stringify([profileIdsAfter, profileIdsBefore, isAnonymous]);
+    const cohort = cohorts.get(key) ?? { key, profileIdsBefore, profileIdsAfter, isAnonymous, userIds: [] };
     cohort.userIds.push(userId);
     cohorts.set(key, cohort);
   }

@@ -1,18 +1,20 @@
 import { setImmediate as breathe } from 'node:timers/promises';
-import type { Right } from '../../engine/roles/covers.js';
 import { ANONYMOUS_ID } from '../../engine/roles/definitions.js';
 import { diffRights, type RightChange, sameRights } from '../../engine/roles/diff.js';
-import type { Core } from '../core.js';
-import { rightsOf } from '../decisions/rights.js';
+import { changedConditions } from '../live/conditional-grants.js';
 import { profilesTouchedBy } from '../live/touched-profiles.js';
-import type { Policy } from '../log/policy.js';
 import type { Transaction } from '../log/transaction.js';
 import { type Cohort, readCohorts } from './cohorts.js';
+import { anyRuleChange, diffRules, profilesUnderEditedRules, type RuleChanges } from './rules.js';
+import { Standing } from './standing.js';
 
-/** Someone's rights are not the same after a change. */
+/** Someone's rights, their conditions or their request rules are not the same after a change. */
 export interface Effect {
   /** Does its work only when it is called. */
   changes(): RightChange[];
+  /** As `controller:action`. */
+  conditionsChanged: string[];
+  rules: RuleChanges;
 }
 
 export interface ProfileEffect extends Effect {
@@ -24,8 +26,7 @@ export interface ProfileEffect extends Effect {
 export type CohortEffect = Cohort & Effect;
 export type UserEffect = CohortEffect & { userId: string };
 
-type Lister = (profileIds: readonly string[]) => readonly Right[];
-type Move = Pick<Cohort, 'profileIdsBefore' | 'profileIdsAfter'>;
+type Move = Pick<Cohort, 'profileIdsBefore' | 'profileIdsAfter' | 'isAnonymous'>;
 
 const LONGEST_STRETCH_MS = 10;
 
@@ -34,16 +35,23 @@ export class Effects {
   #changedCohorts: Promise<CohortEffect[]> | undefined;
 
   private constructor(
-    private readonly before: Lister,
-    private readonly after: Lister,
+    private readonly before: Standing,
+    private readonly after: Standing,
     private readonly profileIds: ReadonlySet<string>,
     private readonly allCohorts: readonly Cohort[],
   ) {}
 
   static async of(tx: Transaction): Promise<Effects> {
     const profileIds = profilesTouchedBy(tx.edits, tx.policy);
+    for (const id of profilesUnderEditedRules(tx.edits, tx.policy)) profileIds.add(id);
     const cohorts = await readCohorts(tx, profileIds);
-    return new Effects(listerOf(tx.core, tx.before), listerOf(tx.core, tx.policy), profileIds, cohorts);
+    const { rootRole } = tx.core.settings.rules;
+    return new Effects(
+      new Standing(tx.before, rootRole),
+      new Standing(tx.policy, rootRole),
+      profileIds,
+      cohorts,
+    );
   }
 
   profiles(): Promise<ProfileEffect[]> {
@@ -58,6 +66,7 @@ export class Effects {
         userCount: userCounts.get(profileId) ?? 0,
         profileIdsBefore: [profileId],
         profileIdsAfter: [profileId],
+        isAnonymous: profileId === 'anonymous',
       })),
     );
   }
@@ -77,10 +86,8 @@ export class Effects {
     const changed: (Moved & Effect)[] = [];
     let breathedAt = performance.now();
     for (const moved of candidates) {
-      const lists = () => [this.before(moved.profileIdsBefore), this.after(moved.profileIdsAfter)] as const;
-      let changes: RightChange[] | undefined;
-      if (!sameRights(...lists()))
-        changed.push({ ...moved, changes: () => (changes ??= diffRights(...lists())) });
+      const effect = this.#effectOf(moved);
+      if (effect) changed.push({ ...moved, ...effect });
       // A large preview must not keep checks waiting.
       if (performance.now() - breathedAt > LONGEST_STRETCH_MS) {
         await breathe();
@@ -89,15 +96,14 @@ export class Effects {
     }
     return changed;
   }
-}
 
-// Any profile that allows wins, so their lists side by side say what one list for all of them would.
-function listerOf(core: Core, { roles }: Policy): Lister {
-  const lists = new Map<string, readonly Right[]>();
-  const listOf = (profileId: string): readonly Right[] => {
-    const rights = lists.get(profileId) ?? rightsOf(core, roles.access([profileId]));
-    lists.set(profileId, rights);
-    return rights;
-  };
-  return (profileIds) => ([] as Right[]).concat(...profileIds.map(listOf));
+  #effectOf({ profileIdsBefore: was, profileIdsAfter: is, isAnonymous }: Move): Effect | undefined {
+    const { before, after } = this;
+    const lists = () => [before.rights(was), after.rights(is)] as const;
+    const conditionsChanged = changedConditions(before.conditions(was), after.conditions(is));
+    const rules = diffRules(before.rules(was, isAnonymous), after.rules(is, isAnonymous));
+    if (conditionsChanged.length === 0 && !anyRuleChange(rules) && sameRights(...lists())) return undefined;
+    let changes: RightChange[] | undefined;
+    return { changes: () => (changes ??= diffRights(...lists())), conditionsChanged, rules };
+  }
 }

@@ -1,5 +1,4 @@
 import type { FieldMap } from '@pothos/core';
-import type { Json } from '../../../engine/json.js';
 import { after, type MaybePromise } from '../../../engine/maybe-promise.js';
 import { authorize } from '../../../services/decisions/authorize.js';
 import { ACCOUNT_KINDS, type ChangeKind, type Edit } from '../../../services/log/change.js';
@@ -11,15 +10,22 @@ import type { FieldsOf } from './fields-of.js';
 const READ_ACTIONS = new Map<ChangeKind, string>([
   ['role', 'getRole'],
   ['profile', 'getProfile'],
+  ['rule', 'getRule'],
+  ['grant', 'getGrants'],
+  ['group', 'getGroup'],
   ...ACCOUNT_KINDS.map((kind) => [kind, 'getUser'] as const),
 ]);
 
-const NEEDS = 'For a role, a profile or an account it needs the right to read that too.';
+const NEEDS = 'For a role, profile, account, rule, grant or group it needs the right to read that too.';
 
-function reveal({ core, caller }: Context, { kind, subjectId }: Edit, side: Json): MaybePromise<Json> {
+export function reveal<Shown>(
+  { core, caller }: Context,
+  { kind, subjectId }: Edit,
+  shown: Shown,
+): MaybePromise<Shown> {
   const action = READ_ACTIONS.get(kind);
-  if (!action) return side;
-  return after(authorize(core, caller, { controller: 'security', action, id: subjectId }), () => side);
+  if (!action) return shown;
+  return after(authorize(core, caller, { controller: 'security', action, id: subjectId }), () => shown);
 }
 
 /** The fields of a change, whether it was made or only previewed. */

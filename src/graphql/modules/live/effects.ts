@@ -1,6 +1,7 @@
 import type { FieldMap } from '@pothos/core';
-import { isGain, type Place, type RightChange } from '../../../engine/roles/diff.js';
+import { isGain, overlap, type Place, type RightChange } from '../../../engine/roles/diff.js';
 import type { CohortEffect, Effect, ProfileEffect, UserEffect } from '../../../services/preview/effects.js';
+import type { RuleChanges } from '../../../services/preview/rules.js';
 import { action } from '../../action.js';
 import { builder } from '../../builder.js';
 import { connectionOf } from '../../connection.js';
@@ -18,7 +19,7 @@ const PlaceType = builder.objectRef<Place>('Place').implement({
 });
 
 const RightChangeType = builder.objectRef<RightChange>('RightChange').implement({
-  description: 'Requests whose answer would change, all in the same way.',
+  description: 'Requests to which roles would give another answer, all in the same way.',
   fields: (t) => ({
     controller: t.exposeString('controller', { description: 'A name, or `*`.' }),
     action: t.exposeString('action', { description: 'A name, or `*`.' }),
@@ -38,6 +39,28 @@ const RightChangeType = builder.objectRef<RightChange>('RightChange').implement(
       nullable: true,
       description: 'Null when it would be refused.',
     }),
+    plugins: t.stringList({
+      description: 'The plugins that can overrule roles on some of these requests, before and after.',
+      resolve: (change, _args, { core }) => {
+        const hooks = core.plugins.authorizers.filter(({ patterns }) =>
+          patterns.some((pattern) => overlap(pattern, change)),
+        );
+        return [...new Set(hooks.map(({ plugin }) => plugin))];
+      },
+    }),
+  }),
+});
+
+const RuleChangesType = builder.objectRef<RuleChanges>('RuleChanges').implement({
+  description: 'How the request rules that name someone would change.',
+  fields: (t) => ({
+    gained: t.exposeIDList('gained', { description: 'The rules that would start to name them.' }),
+    lost: t.exposeIDList('lost', { description: 'Those that would stop.' }),
+    changed: t.exposeIDList('changed', { description: 'Those that still would, but say something else.' }),
+    rootBefore: t.exposeBoolean('rootBefore', {
+      description: 'Whether they hold the root role now, which passes every request.',
+    }),
+    rootAfter: t.exposeBoolean('rootAfter', { description: 'Whether they would hold it.' }),
   }),
 });
 
@@ -54,6 +77,16 @@ function effectFields(readAction: string) {
     return {
       gained: changes(true, 'What would be granted anew, or lose its condition.'),
       lost: changes(false, 'What would no longer be granted, or only under a condition.'),
+      conditionsChanged: t.exposeStringList('conditionsChanged', {
+        description: 'The actions, as `controller:action`, that would be granted under other conditions.',
+        directives: action('security', readAction),
+      }),
+      rules: t.expose('rules', {
+        type: RuleChangesType,
+        nullable: true,
+        description: 'What would change in their request rules.',
+        directives: action('security', 'searchRules'),
+      }),
     };
   };
 }
@@ -68,7 +101,7 @@ function moveFields(t: FieldsOf<CohortEffect>): FieldMap {
 }
 
 const ProfileEffectType = builder.objectRef<ProfileEffect>('ProfileEffect').implement({
-  description: 'A profile whose rights would change.',
+  description: 'A profile whose rights or request rules would change.',
   fields: (t) => ({
     profileId: t.exposeID('profileId', { description: "The profile's id." }),
     userCount: t.exposeInt('userCount', {
@@ -93,7 +126,7 @@ const CohortEffectType = builder.objectRef<CohortEffect>('CohortEffect').impleme
 builder.objectFields(CohortEffectType, moveFields);
 
 const UserEffectType = builder.objectRef<UserEffect>('UserEffect').implement({
-  description: 'A user whose rights, over all their profiles, would change.',
+  description: 'A user whose rights or request rules, over all their profiles, would change.',
   fields: (t) => ({ userId: t.exposeID('userId', { description: '`-1` is the anonymous user.' }) }),
 });
 builder.objectFields(UserEffectType, moveFields);

@@ -1,24 +1,24 @@
-import type { RuleDefinition } from '../../../engine/rules/definition.js';
 import type { Edit } from '../../../services/log/change.js';
 import { pageOfList } from '../../../services/page-of-list.js';
 import type { Preview } from '../../../services/preview/preview.js';
+import { rolesNamedBy } from '../../../services/preview/rules.js';
+import { grantEffects, groupEffects } from '../../../services/preview/sharing.js';
 import { action } from '../../action.js';
 import { builder } from '../../builder.js';
 import { connectionOf, pageArgs } from '../../connection.js';
 import { LoadReportType } from '../securities.js';
 import { kindsArg } from './changes.js';
-import { editFields } from './edit-fields.js';
+import { editFields, reveal } from './edit-fields.js';
 import { CohortEffectConnection, ProfileEffectConnection, UserEffectConnection } from './effects.js';
+import { GrantEffectConnection, GroupEffectConnection } from './sharing-effects.js';
 
 const EditType = builder.objectRef<Edit>('Edit').implement({
   description: 'One record that a change would add to the change log.',
   fields: (t) => ({
     roles: t.stringList({
       description: 'For a rule, the profiles and roles that it names before or after; otherwise empty.',
-      resolve: ({ kind, before, after }) => {
-        const rules = kind === 'rule' ? ([before, after] as (RuleDefinition | null)[]) : [];
-        return [...new Set(rules.flatMap((rule) => rule?.roles ?? []))];
-      },
+      resolve: (edit, _args, context) =>
+        edit.kind === 'rule' ? reveal(context, edit, rolesNamedBy(edit)) : [],
     }),
   }),
 });
@@ -34,7 +34,7 @@ export const PreviewType = builder.objectRef<Preview>('Preview').implement({
     profiles: t.field({
       type: ProfileEffectConnection,
       nullable: true,
-      description: 'The profiles whose rights would change, by id.',
+      description: 'The profiles whose rights or request rules would change, by id.',
       args: pageArgs,
       resolve: async ({ effects }, page, { core }) =>
         pageOfList(core, await effects.profiles(), ({ profileId }) => profileId, page),
@@ -42,7 +42,7 @@ export const PreviewType = builder.objectRef<Preview>('Preview').implement({
     cohorts: t.field({
       type: CohortEffectConnection,
       nullable: true,
-      description: 'The users whose rights would change, grouped by the profiles that they hold.',
+      description: 'The users whose rights or request rules would change, grouped by their profiles.',
       directives: action('security', 'searchUsers'),
       args: pageArgs,
       resolve: async ({ effects }, page, { core }) =>
@@ -56,6 +56,24 @@ export const PreviewType = builder.objectRef<Preview>('Preview').implement({
       args: pageArgs,
       resolve: async ({ effects }, page, { core }) =>
         pageOfList(core, await effects.users(), ({ userId }) => userId, page),
+    }),
+    grants: t.field({
+      type: GrantEffectConnection,
+      nullable: true,
+      description: 'The grants on objects that would change, by object and principal.',
+      directives: action('security', 'searchGrants'),
+      args: pageArgs,
+      resolve: ({ edits }, page, { core }) =>
+        pageOfList(core, grantEffects(edits), ({ object, principal }) => `${object}\n${principal}`, page),
+    }),
+    groups: t.field({
+      type: GroupEffectConnection,
+      nullable: true,
+      description: 'The groups whose members would change, by id.',
+      directives: action('security', 'searchGroups'),
+      args: pageArgs,
+      resolve: ({ edits }, page, { core }) =>
+        pageOfList(core, groupEffects(edits), ({ groupId }) => groupId, page),
     }),
     edits: t.field({
       type: EditConnection,

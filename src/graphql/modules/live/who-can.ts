@@ -17,7 +17,12 @@ function granteeFields(t: FieldsOf<Grantee>): FieldMap {
     id: t.exposeID('id', { description: 'Its id.' }),
     value: t.expose('value', {
       type: RightValue,
-      description: '`CONDITIONAL` when only a condition could grant it.',
+      description: '`CONDITIONAL` when a condition or a plugin decides.',
+    }),
+    byRoles: t.expose('byRoles', {
+      type: RightValue,
+      nullable: true,
+      description: 'What holds if every plugin abstains; null when only a plugin could allow it.',
     }),
   };
 }
@@ -30,7 +35,9 @@ const GrantedProfileType = builder.objectRef<Grantee>('GrantedProfile').implemen
 const GrantedUserType = builder.objectRef<GrantedUser>('GrantedUser').implement({
   description: 'A user who is granted a request.',
   fields: (t) => ({
-    profileIds: t.exposeIDList('profileIds', { description: 'Those of their profiles that grant it.' }),
+    profileIds: t.exposeIDList('profileIds', {
+      description: 'Those of their profiles whose roles grant it.',
+    }),
     user: t.field({
       type: User,
       nullable: true,
@@ -47,12 +54,16 @@ const GrantedProfileConnection = connectionOf('GrantedProfile', GrantedProfileTy
 const GrantedUserConnection = connectionOf('GrantedUser', GrantedUserType);
 
 const WhoCanType = builder.objectRef<WhoCan>('WhoCan').implement({
-  description: 'Everyone whom roles grant one request to.',
+  description: 'Everyone who may be allowed one request.',
   fields: (t) => ({
     anonymous: t.expose('anonymous', {
       type: RightValue,
       nullable: true,
       description: 'What the anonymous user is granted; null when nothing.',
+    }),
+    plugins: t.exposeStringList('plugins', {
+      description:
+        'The plugins that have a say. They can veto anyone, and outside `security` and `admin` allow anyone, so then everyone is listed.',
     }),
     profiles: t.field({
       type: GrantedProfileConnection,
