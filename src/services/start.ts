@@ -7,6 +7,7 @@ import { startPruning } from './audit/prune.js';
 import { Core } from './core.js';
 import { setUp, warnWheneverOpen } from './first-run/set-up.js';
 import { Plugins } from './plugins/registry.js';
+import { Counters } from './rate-limit/counters.js';
 import { startRules } from './rules/start.js';
 
 export interface CoreOptions {
@@ -41,6 +42,7 @@ export async function openCore({
 export async function startCore(options: CoreOptions): Promise<Core> {
   const core = await openCore(options);
   return orClose(core, async () => {
+    await core.part(Counters).started;
     await startAccounts(core);
     await startRules(core);
     startPruning(core);

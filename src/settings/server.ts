@@ -39,7 +39,7 @@ export const serverSettings = {
     [],
     'Modules to load, each a path or a package, or `{module, options}`.',
   ),
-  pluginTimeout: duration('2s', "How long a plugin's authorizer may take; after that it denies."),
+  pluginTimeout: duration('2s', "How long a plugin's authorizer or strategy may take; after that it denies."),
   admin: {
     username: optionalText(
       'With `admin.password`: creates the first administrator at start, if there is none.',

@@ -8,6 +8,7 @@ import type { Core } from '../core.js';
 import type { Decision, Step } from '../decisions/decision.js';
 import type { Subject } from '../subjects.js';
 import { protectedUserPaths } from '../users/protected.js';
+import { inTime } from './in-time.js';
 import type { Authorizer, PluginUser, Question } from './plugin.js';
 import type { Hook } from './registry.js';
 
@@ -57,15 +58,8 @@ async function ask(
     plugin,
     message: `Plugin ${quote(plugin)}: ${words}`,
   });
-  let timer: NodeJS.Timeout | undefined;
-  const tooLate = new Promise<never>((_resolve, reject) => {
-    timer = setTimeout(
-      () => reject(new Error('It did not answer within pluginTimeout.')),
-      core.settings.pluginTimeout,
-    );
-  });
   try {
-    const answer: unknown = await Promise.race([part.decide(structuredClone(question), user), tooLate]);
+    const answer: unknown = await inTime(core, () => part.decide(structuredClone(question), user));
     if (answer === 'veto') return step('VETOED', 'It vetoes the request.');
     if (answer === 'abstain') return step('NO_MATCH', 'It abstains.');
     if (answer !== 'allow') throw new Error('It answered neither "allow", "veto" nor "abstain".');
@@ -77,7 +71,5 @@ async function ask(
   } catch (error) {
     core.log.error({ err: error, plugin }, 'An authorizer failed, which denies.');
     return step('VETOED', 'It failed, which counts as a veto.');
-  } finally {
-    clearTimeout(timer);
   }
 }
