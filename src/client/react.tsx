@@ -36,6 +36,16 @@ export function useStatus(): Status {
   );
 }
 
+/** The client's token, kept current; null for the anonymous user. */
+export function useToken(): string | null {
+  const client = useGrantor();
+  return useSyncExternalStore(
+    client.subscribe,
+    () => client.token,
+    () => null,
+  );
+}
+
 /**
  * Whether the user may do this, kept current. A conditional right is false until the server has
  * answered, and is asked again whenever the target or the rights list changes.

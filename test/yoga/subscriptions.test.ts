@@ -29,7 +29,10 @@ async function openShop(options) {
     options,
   );
   const server = createServer(createYoga({ schema, logging: false })).listen(0, '127.0.0.1');
-  useServer({ schema, context: (connection) => connection }, new WebSocketServer({ server }));
+  useServer(
+    { schema, context: ({ connectionParams }) => ({ connectionParams }) },
+    new WebSocketServer({ server }),
+  );
   await once(server, 'listening');
   onTestFinished(() => server.close().closeAllConnections());
   return {
