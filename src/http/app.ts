@@ -22,6 +22,7 @@ import { useGraphiql } from './use-graphiql.js';
 import { useHealth } from './use-health.js';
 import { useMetrics } from './use-metrics.js';
 import { useRateLimit } from './use-rate-limit.js';
+import { useRefusalLog } from './use-refusal-log.js';
 import { useRequestId } from './use-request-id.js';
 import { useRevision } from './use-revision.js';
 import { useStreams } from './use-streams.js';
@@ -78,6 +79,7 @@ export async function createApp({
       useCaller(core),
       useDocuments(operations),
       useRateLimit(operations),
+      useRefusalLog(core),
       useRevision(core),
       ...useStreams(core),
     ],

@@ -1,5 +1,6 @@
 import { after, type MaybePromise } from '../../engine/maybe-promise.js';
 import type { ActionRequest } from '../../engine/roles/definitions.js';
+import { logRefusal } from '../audit/refusals.js';
 import { type Caller, refusal, reidentify } from '../callers.js';
 import type { Core } from '../core.js';
 import { decideAction } from './actions.js';
@@ -10,13 +11,9 @@ export function authorize(core: Core, known: Caller, request: ActionRequest): Ma
     after(decideAction(core, caller, request), ({ allowed }) => {
       if (allowed) return caller;
       const { controller, action, index, collection } = request;
-      const { address, requestId } = caller.visitor;
-      const right = `${controller}:${action}`;
-      core.log.info(
-        { event: 'refusal', userId: caller.user.id, right, index, collection, address, requestId },
-        'Refused.',
-      );
-      throw refusal(caller, request);
+      const error = refusal(caller, request);
+      logRefusal(core, caller, error, { right: `${controller}:${action}`, index, collection });
+      throw error;
     }),
   );
 }
