@@ -1,6 +1,6 @@
-import { onTestFinished } from 'vitest';
+import { afterAll, beforeAll, expect, onTestFinished } from 'vitest';
 import { createTestDatabase } from '../../support/database.js';
-import { freshServer, PASSWORD, withAdmin } from '../../support/server.js';
+import { freshServer, openServer, PASSWORD, withAdmin } from '../../support/server.js';
 
 export const NEW_PASSWORD = 'another long secret';
 
@@ -69,3 +69,18 @@ export async function everythingKept({ core, logs }) {
   for (const table of tables) rows.push(await table.findMany());
   return JSON.stringify([rows, logs], (_key, value) => (typeof value === 'bigint' ? String(value) : value));
 }
+
+/** One locked server for a whole file; its tests keep apart by using users of their own. */
+export function sharedServer(config = {}) {
+  const server = {} as Awaited<ReturnType<typeof withAdmin>>;
+  beforeAll(async () => {
+    Object.assign(
+      server,
+      await withAdmin(await openServer(typeof config === 'function' ? await config() : config)),
+    );
+  });
+  afterAll(() => server.close());
+  return server;
+}
+
+export const eventually = (read) => expect.poll(read, { timeout: 30_000, interval: 100 });
