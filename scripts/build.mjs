@@ -1,5 +1,5 @@
 import { execSync } from 'node:child_process';
-import { chmodSync, existsSync, rmSync, writeFileSync } from 'node:fs';
+import { chmodSync, rmSync, writeFileSync } from 'node:fs';
 import { delimiter, resolve } from 'node:path';
 
 const env = { ...process.env, PATH: `${resolve('node_modules/.bin')}${delimiter}${process.env.PATH}` };
@@ -10,6 +10,6 @@ rmSync('dist', { recursive: true, force: true });
 run('node scripts/generate.mjs');
 // `npm run typecheck` does the checking.
 run('tsc --noCheck');
-if (existsSync('src/console/vite.config.ts')) run('vite build src/console --logLevel warn');
+run('vite build src/console --logLevel warn');
 chmodSync('dist/cli/main.js', 0o755);
 writeFileSync('dist/.built', '');

@@ -1,0 +1,44 @@
+import {
+  keepPreviousData,
+  type UseMutationResult,
+  type UseQueryResult,
+  useMutation,
+  useQuery,
+  useQueryClient,
+} from '@tanstack/react-query';
+import { useSession } from '../session/session.js';
+import type { SendOptions } from './api.js';
+import type { Operation } from './operation.js';
+
+interface ReadOptions extends Pick<SendOptions, 'partial'> {
+  enabled?: boolean;
+  /** Go on showing the last answer while the next one loads. */
+  keep?: boolean;
+}
+
+/** A query that is asked again whenever something changes on the server. */
+export function useRead<Data, Variables>(
+  operation: Operation<Data, Variables>,
+  variables: NoInfer<Variables>,
+  { enabled = true, keep = false, partial }: ReadOptions = {},
+): UseQueryResult<Data> {
+  const { api } = useSession();
+  return useQuery({
+    queryKey: [operation.source, JSON.stringify(variables)],
+    queryFn: ({ signal }) => api.send(operation, variables, { signal, partial }),
+    enabled,
+    placeholderData: keep ? keepPreviousData : undefined,
+  });
+}
+
+/** A mutation that ends, well or badly, only once the screen shows what the server now holds. */
+export function useWrite<Data, Variables>(
+  operation: Operation<Data, Variables>,
+): UseMutationResult<Data, Error, Variables> {
+  const { api } = useSession();
+  const queries = useQueryClient();
+  return useMutation({
+    mutationFn: (variables: Variables) => api.send(operation, variables),
+    onSettled: () => queries.invalidateQueries(),
+  });
+}

@@ -1,0 +1,50 @@
+import type { UseQueryResult } from '@tanstack/react-query';
+import type { ReactNode } from 'react';
+import { Link } from 'react-router';
+import { ANONYMOUS_ID } from '../../engine/roles/definitions.js';
+import { useRead } from '../api/hooks.js';
+import { SUBJECTS } from '../api/kinds.js';
+import { useRefreshOnLogins } from '../api/live.js';
+import { type DataOf, gql } from '../api/operation.js';
+import type { ChangesQueryVariables } from '../generated/operations.js';
+import { Time } from '../ui/time.js';
+import { EditRow } from './edit.js';
+
+const CHANGES = gql(`query Changes(
+  $kinds: [ChangeKind!], $actorId: ID, $subjectId: ID, $since: DateTime, $until: DateTime, $first: Int, $after: String
+) {
+  changes(kinds: $kinds, actorId: $actorId, subjectId: $subjectId, since: $since, until: $until, first: $first, after: $after) {
+    nodes { revision at actorId action kind subjectId before after }
+    pageInfo { hasNextPage endCursor }
+  }
+}`);
+
+type Changes = DataOf<typeof CHANGES>;
+
+export function useChanges(search: ChangesQueryVariables): UseQueryResult<Changes> {
+  useRefreshOnLogins(CHANGES);
+  return useRead(CHANGES, search, { keep: true, partial: true });
+}
+
+export function ChangeList({ changes }: Changes): ReactNode {
+  return changes.nodes.map((change) => {
+    const { revision, at, actorId, action, kind, subjectId } = change;
+    const path = SUBJECTS[kind].pathOf?.(subjectId);
+    const aside = (
+      <>
+        <span>by {actorId === ANONYMOUS_ID ? 'an anonymous caller' : (actorId ?? 'the server')}</span>{' '}
+        <Time at={at} exact />
+      </>
+    );
+    return (
+      <EditRow key={revision} edit={change} aside={aside}>
+        <p className="row spread muted">
+          <span>
+            Revision {revision}, through <code>{action}</code>
+          </span>
+          {path && <Link to={path}>Go to {subjectId}</Link>}
+        </p>
+      </EditRow>
+    );
+  });
+}

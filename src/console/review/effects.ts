@@ -1,0 +1,20 @@
+import { fragment } from '../api/operation.js';
+import type { EffectsFragment } from '../generated/operations.js';
+
+export const EFFECTS = [
+  fragment(`fragment Effects on Preview {
+    report { problems { path message } tallies { kind created updated deleted } }
+    profiles(first: 20) { totalCount nodes { profileId userCount gained { ...Moved } lost { ...Moved } } }
+    cohorts(first: 20) {
+      totalCount
+      nodes { userCount sampleUserIds profileIdsBefore profileIdsAfter gained { ...Moved } lost { ...Moved } }
+    }
+    users(first: 1) { totalCount }
+    edits(first: 50) { totalCount nodes { kind subjectId before after } }
+  }`),
+  fragment(`fragment Moved on RightChange {
+    controller action index collection except exceptAt { index collection } before after
+  }`),
+];
+
+export type Effects = EffectsFragment;

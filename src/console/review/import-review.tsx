@@ -1,0 +1,47 @@
+import type { ReactNode } from 'react';
+import type { JsonObject } from '../../engine/json.js';
+import type { Problem } from '../../engine/report.js';
+import { useWrite } from '../api/hooks.js';
+import { gql } from '../api/operation.js';
+import type { OnExistingUsers } from '../generated/operations.js';
+import { useSession } from '../session/session.js';
+import { useToast } from '../ui/toast.js';
+import { EFFECTS } from './effects.js';
+import { ReviewDialog } from './review-dialog.js';
+
+const PREVIEW = gql(
+  `query PreviewImport($securities: JSON!, $onExistingUsers: OnExistingUsers!, $strict: Boolean) {
+  previewSecurities(securities: $securities, onExistingUsers: $onExistingUsers, strict: $strict) { ...Effects }
+}`,
+  ...EFFECTS,
+);
+const LOAD = gql(`mutation Import($securities: JSON!, $onExistingUsers: OnExistingUsers!, $strict: Boolean) {
+  loadSecurities(securities: $securities, onExistingUsers: $onExistingUsers, strict: $strict) { warnings }
+}`);
+
+interface ImportReviewProps {
+  title: string;
+  load: { securities: JsonObject; onExistingUsers: OnExistingUsers; strict?: boolean };
+  describe?(problem: Problem): string;
+  onDone?(): void;
+  onClose(): void;
+}
+
+export function ImportReview({ load, onDone, ...dialog }: ImportReviewProps): ReactNode {
+  const { api } = useSession();
+  const write = useWrite(LOAD);
+  const toast = useToast();
+  const save = async (): Promise<void> => {
+    await write.mutateAsync(load);
+    toast('The import is done.');
+    onDone?.();
+  };
+  return (
+    <ReviewDialog
+      {...dialog}
+      submit="Import"
+      preview={async (options) => (await api.send(PREVIEW, load, options)).previewSecurities}
+      onSave={save}
+    />
+  );
+}

@@ -1,0 +1,69 @@
+import { useMutation } from '@tanstack/react-query';
+import { type ReactNode, useEffect } from 'react';
+import { useLocation, useNavigate } from 'react-router';
+import { useRead } from '../api/hooks.js';
+import { gql } from '../api/operation.js';
+import { Button } from '../ui/button.js';
+import { ErrorNotice } from '../ui/states.js';
+import { useSession } from './session.js';
+
+const METHODS = gql(`query LoginMethods { loginMethods { name label kind } }`);
+const BEGIN = gql(`mutation BeginLogin($strategy: String!, $redirectUri: String!) {
+  beginLogin(strategy: $strategy, redirectUri: $redirectUri) { url flow }
+}`);
+const FINISH = gql(`mutation FinishLogin($strategy: String!, $credentials: JSON!) {
+  loginWith(strategy: $strategy, credentials: $credentials) { token user { id } }
+}`);
+
+const STORAGE_KEY = 'grantor.login';
+
+/** Kept in the tab while the browser is at the provider's site. */
+type Begun = { strategy: string; flow: string; screen: string };
+
+/** Logging in at another site, such as an OpenID Connect provider's. */
+export function Providers(): ReactNode {
+  const { api, setAccount } = useSession();
+  const { pathname, search } = useLocation();
+  const navigate = useNavigate();
+  const providers = useRead(METHODS, {}).data?.loginMethods.filter(({ kind }) => kind === 'REDIRECT');
+
+  const begin = useMutation({
+    mutationFn: async (strategy: string) => {
+      const redirectUri = new URL(import.meta.env.BASE_URL, location.origin).href;
+      const { url, flow } = (await api.send(BEGIN, { strategy, redirectUri })).beginLogin;
+      sessionStorage.setItem(
+        STORAGE_KEY,
+        JSON.stringify({ strategy, flow, screen: pathname + search } satisfies Begun),
+      );
+      location.assign(url);
+    },
+  });
+  const { mutate: finish, error } = useMutation({
+    mutationFn: async ({ strategy, flow, screen }: Begun) => {
+      const credentials = { flow, callbackUrl: location.href };
+      await navigate(screen, { replace: true });
+      const { token, user } = (await api.send(FINISH, { strategy, credentials })).loginWith;
+      setAccount({ id: user.id, username: user.id, token });
+    },
+  });
+  useEffect(() => {
+    const begun = sessionStorage.getItem(STORAGE_KEY);
+    sessionStorage.removeItem(STORAGE_KEY);
+    if (begun && new URLSearchParams(location.search).has('state')) finish(JSON.parse(begun));
+  }, [finish]);
+
+  return (
+    <>
+      {providers?.map(({ name, label }) => (
+        <Button
+          key={name}
+          isPending={begin.isPending && begin.variables === name}
+          onPress={() => begin.mutate(name)}
+        >
+          Log in with {label}
+        </Button>
+      ))}
+      <ErrorNotice error={begin.error ?? error} />
+    </>
+  );
+}

@@ -1,0 +1,74 @@
+import { Plus } from 'lucide-react';
+import { type ReactNode, useState } from 'react';
+import { useNavigate } from 'react-router';
+import { READ_ATTRIBUTES } from '../../engine/objects/permissions.js';
+import { EVERYONE } from '../../engine/objects/principals.js';
+import { useWrite } from '../api/hooks.js';
+import { usePermissions } from '../api/names.js';
+import { gql } from '../api/operation.js';
+import { grantsPath } from '../paths.js';
+import { useHolds } from '../session/rights.js';
+import { DialogButton, FormDialog } from '../ui/dialog.js';
+import { Choice, TextInput } from '../ui/fields.js';
+import { Notice } from '../ui/states.js';
+import { PrincipalsInput } from './principals.js';
+
+const ADD = gql(`mutation AddGrants($object: String!, $permissions: JSON!) {
+  addGrants(object: $object, permissions: $permissions) { object }
+}`);
+
+/** Without a path, the dialog asks for one. */
+export function NewGrant({ path }: { path?: string }): ReactNode {
+  return (
+    useHolds()('security:addGrants') && (
+      <DialogButton tone="primary" icon={Plus} label="New grant">
+        {(close) => <GrantDialog path={path} onClose={close} />}
+      </DialogButton>
+    )
+  );
+}
+
+function GrantDialog({ path, onClose }: { path?: string; onClose(): void }): ReactNode {
+  const [object, setObject] = useState(path ?? '');
+  const [permission, setPermission] = useState('read');
+  const [principals, setPrincipals] = useState<string[]>([]);
+  const permissions = usePermissions().filter(({ name }) => name !== READ_ATTRIBUTES);
+  const add = useWrite(ADD);
+  const navigate = useNavigate();
+  const save = async (): Promise<void> => {
+    if (principals.length === 0) throw new Error('Name at least one principal to grant it to.');
+    await add.mutateAsync({ object, permissions: { [permission]: principals } });
+    if (!path) await navigate(grantsPath(object));
+  };
+  return (
+    <FormDialog
+      title={path ? `New grant on ${path}` : 'New grant'}
+      submit="Grant"
+      onSubmit={save}
+      onClose={onClose}
+    >
+      {!path && (
+        <TextInput
+          label="Path"
+          mono
+          isRequired
+          autoFocus
+          placeholder="/articles/7"
+          value={object}
+          onChange={setObject}
+        />
+      )}
+      <Choice
+        label="Permission"
+        hint={permissions.find(({ name }) => name === permission)?.description}
+        value={permission}
+        onChange={setPermission}
+        options={permissions.map(({ name }) => [name, name])}
+      />
+      <PrincipalsInput label="Principals" value={principals} onChange={setPrincipals} />
+      {principals.includes(EVERYONE) && (
+        <Notice tone="warning">This includes callers who are not logged in.</Notice>
+      )}
+    </FormDialog>
+  );
+}

@@ -1,0 +1,105 @@
+import { useCan } from 'grantor/react';
+import { Plus, Users, X } from 'lucide-react';
+import { type ReactNode, useState } from 'react';
+import { useRead, useWrite } from '../api/hooks.js';
+import { gql } from '../api/operation.js';
+import { DeleteSubject, Missing } from '../editing/subject.js';
+import { useHolds } from '../session/rights.js';
+import { ConfirmButton, DialogButton, FormDialog } from '../ui/dialog.js';
+import { Card, Page } from '../ui/page.js';
+import { PagedTable, usePaging } from '../ui/paging.js';
+import { Empty, Loaded } from '../ui/states.js';
+import { useUrlState } from '../ui/use-url-state.js';
+import { Principal, PrincipalsInput } from './principals.js';
+
+const GROUP = gql(`query Group($id: ID!, $first: Int, $after: String) {
+  group(id: $id) { members(first: $first, after: $after) { nodes totalCount pageInfo { hasNextPage endCursor } } }
+}`);
+const ADD = gql(
+  `mutation AddMembers($id: ID!, $members: [String!]!) { addGroupMembers(id: $id, members: $members) { id } }`,
+);
+const REMOVE = gql(
+  `mutation RemoveMember($id: ID!, $member: String!) { removeGroupMembers(id: $id, members: [$member]) { id } }`,
+);
+const DELETE = gql(`mutation DeleteGroup($id: ID!) { deleteGroup(id: $id) }`);
+
+/** Members come and go one by one, so two administrators never overwrite each other. */
+export function GroupScreen(): ReactNode {
+  const [id] = useUrlState('id');
+  const paging = usePaging();
+  const query = useRead(GROUP, { id, ...paging.page }, { keep: true });
+  const removeMember = useWrite(REMOVE);
+  const remove = useWrite(DELETE);
+  const holds = useHolds();
+  const mayDelete = useCan('security', 'deleteGroup', { id }) && query.data?.group;
+
+  const removal = (member: string): ReactNode =>
+    holds('security:removeGroupMembers') && (
+      <ConfirmButton
+        quiet
+        icon={X}
+        label="Remove"
+        name={member}
+        title={`Remove ${member}?`}
+        onConfirm={() => removeMember.mutateAsync({ id, member })}
+      >
+        <p>They lose what is granted to {id}.</p>
+      </ConfirmButton>
+    );
+  const addition = holds('security:addGroupMembers') && (
+    <DialogButton icon={Plus} label="Add members">
+      {(close) => <AddMembers id={id} onClose={close} />}
+    </DialogButton>
+  );
+
+  return (
+    <Page
+      title={id || 'Group'}
+      back={{ to: '/groups', label: 'Groups' }}
+      actions={
+        mayDelete && (
+          <DeleteSubject noun="group" id={id} list="/groups" onDelete={() => remove.mutateAsync({ id })}>
+            <p>Every grant that names it goes too. This cannot be undone.</p>
+          </DeleteSubject>
+        )
+      }
+    >
+      <Loaded query={query}>
+        {({ group }) =>
+          group ? (
+            <Card flush title="Members" actions={addition}>
+              <PagedTable
+                label="Members"
+                paging={paging}
+                connection={group.members}
+                keyOf={(member) => member}
+                empty={<Empty icon={Users} title="No members yet" />}
+                columns={[
+                  { title: 'Member', cell: (member) => <Principal name={member} /> },
+                  { title: '', cell: removal },
+                ]}
+              />
+            </Card>
+          ) : (
+            <Missing noun="group" list="/groups" />
+          )
+        }
+      </Loaded>
+    </Page>
+  );
+}
+
+function AddMembers({ id, onClose }: { id: string; onClose(): void }): ReactNode {
+  const [members, setMembers] = useState<string[]>([]);
+  const add = useWrite(ADD);
+  return (
+    <FormDialog
+      title={`Add to ${id}`}
+      submit="Add"
+      onSubmit={() => add.mutateAsync({ id, members })}
+      onClose={onClose}
+    >
+      <PrincipalsInput forGroup label="Members" value={members} onChange={setMembers} />
+    </FormDialog>
+  );
+}

@@ -1,0 +1,55 @@
+import { useGrantor, useStatus } from 'grantor/react';
+import { type ReactNode, useEffect, useRef } from 'react';
+import { Outlet, ScrollRestoration, useLocation } from 'react-router';
+import { useLiveRefresh } from '../api/live.js';
+import { Entrance } from '../session/entrance.js';
+import { useSession } from '../session/session.js';
+import { Loading, Notice } from '../ui/states.js';
+import { SECTIONS } from './sections.js';
+import { Sidebar } from './sidebar.js';
+
+export function Shell(): ReactNode {
+  return useSession().account ? <Workspace /> : <Entrance />;
+}
+
+function Workspace(): ReactNode {
+  const status = useStatus();
+  const { error } = useGrantor();
+  const { pathname, search } = useLocation();
+  const main = useRef<HTMLElement>(null);
+  useLiveRefresh();
+
+  // As after a page load, the keyboard and a screen reader start again at the top of the new screen.
+  const screen = `${pathname}?${new URLSearchParams(search).get('id')}`;
+  const shown = useRef(screen);
+  useEffect(() => {
+    if (shown.current !== screen) main.current?.focus({ preventScroll: true });
+    shown.current = screen;
+  }, [screen]);
+
+  return (
+    <div className="shell">
+      <button type="button" className="button skip" onClick={() => main.current?.focus()}>
+        Skip to content
+      </button>
+      <Sidebar sections={SECTIONS} />
+      <main ref={main} tabIndex={-1}>
+        {(status === 'offline' || status === 'refused') && (
+          <div className="page banner">
+            <Notice tone="warning" title="Your rights are unknown, so nothing can be changed">
+              {error?.message}
+            </Notice>
+          </div>
+        )}
+        {status === 'connecting' ? (
+          <div className="page">
+            <Loading />
+          </div>
+        ) : (
+          <Outlet key={screen} />
+        )}
+      </main>
+      <ScrollRestoration />
+    </div>
+  );
+}

@@ -1,0 +1,87 @@
+import type { UseQueryResult } from '@tanstack/react-query';
+import { CircleCheck, CircleX, FlaskConical } from 'lucide-react';
+import type { ReactNode } from 'react';
+import { Link } from 'react-router';
+import { fragment } from '../api/operation.js';
+import type { StepFragment as Step } from '../generated/operations.js';
+import { grantsPath, profilePath, rolePath, rulePath } from '../paths.js';
+import { Badge, type Tone } from '../ui/badge.js';
+import { sentenceCase } from '../ui/format.js';
+import { Card } from '../ui/page.js';
+import { Empty, ErrorNotice, Loading } from '../ui/states.js';
+
+export const STEP = fragment(
+  `fragment Step on ExplanationStep { outcome message profileId roleId object ruleId }`,
+);
+
+const TONES: Partial<Record<Step['outcome'], Tone>> = {
+  GRANTED: 'good',
+  CONDITION_FAILED: 'maybe',
+  HIDDEN: 'warning',
+  RESTRICTED: 'warning',
+  NOT_PRIVILEGED: 'warning',
+  SET_TO_FALSE: 'bad',
+  VETOED: 'bad',
+};
+
+interface Decision {
+  allowed: boolean;
+  reason: string;
+  explanation: Step[] | null;
+}
+
+interface AnswerProps<Data> {
+  query: UseQueryResult<Data>;
+  decisionOf(data: Data): Decision | undefined;
+  /** What the question still lacks, if anything. */
+  lacks: string | false;
+}
+
+/** Never shows the answer to an earlier question: a stale "allowed" would mislead. */
+export function Answer<Data>({ query: { data, error }, decisionOf, lacks }: AnswerProps<Data>): ReactNode {
+  const decision = data && decisionOf(data);
+  if (!lacks && error) return <ErrorNotice error={error} />;
+  if (lacks || !decision) {
+    return (
+      <Card flush>
+        {lacks ? (
+          <Empty icon={FlaskConical} title="The answer appears here">
+            {lacks}
+          </Empty>
+        ) : (
+          <Loading />
+        )}
+      </Card>
+    );
+  }
+  const { allowed, reason, explanation } = decision;
+  return (
+    <section className="card" aria-label="Answer">
+      <div className={allowed ? 'verdict good' : 'verdict bad'} role="status">
+        {allowed ? <CircleCheck /> : <CircleX />}
+        <div>
+          <h2>{allowed ? 'Allowed' : 'Denied'}</h2>
+          <p>{reason}</p>
+        </div>
+      </div>
+      <ol aria-label="Explanation">
+        {explanation?.map((step, position) => (
+          <li key={position} className="step">
+            <span>
+              <Badge tone={TONES[step.outcome]}>{sentenceCase(step.outcome)}</Badge>
+            </span>
+            <div>
+              <p>{step.message}</p>
+              <p className="row">
+                {step.profileId && <Link to={profilePath(step.profileId)}>Profile {step.profileId}</Link>}
+                {step.roleId && <Link to={rolePath(step.roleId)}>Role {step.roleId}</Link>}
+                {step.object && <Link to={grantsPath(step.object)}>Grants on {step.object}</Link>}
+                {step.ruleId && <Link to={rulePath(step.ruleId)}>Rule {step.ruleId}</Link>}
+              </p>
+            </div>
+          </li>
+        ))}
+      </ol>
+    </section>
+  );
+}

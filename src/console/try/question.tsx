@@ -1,0 +1,37 @@
+import type { ReactNode } from 'react';
+import { ANONYMOUS_ID } from '../../engine/roles/definitions.js';
+import { useUserIds } from '../api/names.js';
+import { FaultContext, type Faults } from '../ui/faults.js';
+import { NameInput } from '../ui/name-input.js';
+import { Card } from '../ui/page.js';
+import { useUrlState, useUrlText } from '../ui/use-url-state.js';
+
+/** Whom the question is about. */
+export function useAsker(): string {
+  return useUrlState('user')[0] || ANONYMOUS_ID;
+}
+
+interface QuestionProps {
+  fields: ReactNode;
+  /** The answer, and what goes with it. */
+  children: ReactNode;
+  faults?: Faults;
+}
+
+export function Question({ fields, faults, children }: QuestionProps): ReactNode {
+  const user = useUrlText('user');
+  return (
+    <div className="question">
+      <Card>
+        <NameInput
+          label="User"
+          placeholder="An anonymous caller"
+          {...user}
+          suggestions={useUserIds(user.value)}
+        />
+        <FaultContext value={faults ?? null}>{fields}</FaultContext>
+      </Card>
+      <div className="stack">{children}</div>
+    </div>
+  );
+}

@@ -1,0 +1,76 @@
+import { UserX } from 'lucide-react';
+import type { ReactNode } from 'react';
+import { Link } from 'react-router';
+import { useRead } from '../api/hooks.js';
+import { gql } from '../api/operation.js';
+import type { ActionRequest } from '../generated/operations.js';
+import { profilePath, userPath } from '../paths.js';
+import { Badge, Badges } from '../ui/badge.js';
+import { Card } from '../ui/page.js';
+import { PagedTable, usePaging } from '../ui/paging.js';
+import { Empty, Loaded, Notice } from '../ui/states.js';
+
+const WHO_CAN = gql(`query WhoCan($request: ActionRequest!, $first: Int, $after: String) {
+  whoCan(request: $request) {
+    anonymous
+    profiles(first: 6) { totalCount nodes { id } }
+    users(first: $first, after: $after) { nodes { id value profileIds } totalCount pageInfo { hasNextPage endCursor } }
+  }
+}`);
+
+export function WhoCan({ request }: { request: ActionRequest }): ReactNode {
+  const paging = usePaging(JSON.stringify(request));
+  const query = useRead(WHO_CAN, { request, ...paging.page });
+  const profiles = query.data?.whoCan.profiles;
+  const lead = profiles && profiles.totalCount > 0 && (
+    <>
+      Holders of{' '}
+      <Badges names={profiles.nodes.map(({ id }) => id)} total={profiles.totalCount} linkTo={profilePath} />
+    </>
+  );
+  return (
+    <Card flush title="Who can" lead={lead}>
+      <Loaded query={query}>
+        {({ whoCan: { anonymous, users } }) => (
+          <>
+            {anonymous && (
+              <Notice tone="warning">
+                Anyone who is not logged in can{anonymous === 'CONDITIONAL' && ', if a condition holds'}.
+              </Notice>
+            )}
+            <PagedTable
+              label="Who can"
+              paging={paging}
+              connection={users}
+              keyOf={({ id }) => id}
+              empty={<Empty icon={UserX} title="No user can" />}
+              columns={[
+                {
+                  title: 'User',
+                  cell: ({ id }) => (
+                    <Link to={userPath(id)} className="subject">
+                      {id}
+                    </Link>
+                  ),
+                },
+                {
+                  title: 'Through',
+                  cell: ({ profileIds }) => <Badges names={profileIds} linkTo={profilePath} />,
+                },
+                {
+                  title: 'When',
+                  cell: ({ value }) =>
+                    value === 'ALLOWED' ? (
+                      <Badge tone="good">Always</Badge>
+                    ) : (
+                      <Badge tone="maybe">If a condition holds</Badge>
+                    ),
+                },
+              ]}
+            />
+          </>
+        )}
+      </Loaded>
+    </Card>
+  );
+}

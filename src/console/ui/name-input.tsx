@@ -1,0 +1,144 @@
+import { ChevronDown, X } from 'lucide-react';
+import { type ReactNode, useState } from 'react';
+import {
+  Button as AriaButton,
+  ComboBox,
+  FieldError,
+  Input,
+  ListBox,
+  ListBoxItem,
+  Popover,
+} from 'react-aria-components';
+import { Button } from './button.js';
+import { FieldHint, FieldLabel, type Labelled } from './fields.js';
+
+const MOST_SUGGESTED = 50;
+
+export interface NameInputProps extends Labelled {
+  value: string;
+  onChange(value: string): void;
+  suggestions?: readonly string[];
+  placeholder?: string;
+  isRequired?: boolean;
+  isReadOnly?: boolean;
+  /** A suggestion was picked, Enter was pressed or the field was left. */
+  onCommit?(value: string): void;
+}
+
+/** Takes any name, and suggests the known ones. */
+export function NameInput(props: NameInputProps): ReactNode {
+  const { value, onChange, onCommit, suggestions = [], placeholder, isRequired, isReadOnly } = props;
+  const typed = suggestions.includes(value) ? '' : value.toLowerCase();
+  const items = [...new Set(suggestions)]
+    .filter((name) => name.toLowerCase().includes(typed))
+    .slice(0, MOST_SUGGESTED)
+    .map((name) => ({ id: name }));
+  return (
+    <ComboBox
+      className="field"
+      allowsCustomValue
+      items={items}
+      inputValue={value}
+      onInputChange={onChange}
+      value={null}
+      onChange={(picked) => picked !== null && (onCommit ?? onChange)(String(picked))}
+      onBlur={() => onCommit?.(value)}
+      isRequired={isRequired}
+      isReadOnly={isReadOnly}
+    >
+      <FieldLabel {...props} />
+      <div className="combo">
+        <Input
+          className="input"
+          placeholder={placeholder}
+          autoCapitalize="none"
+          onKeyDown={(event) => {
+            if (event.key !== 'Enter' || !onCommit) return;
+            event.preventDefault();
+            if (!event.currentTarget.getAttribute('aria-activedescendant')) onCommit(value);
+          }}
+        />
+        {suggestions.length > 0 && !isReadOnly && (
+          <AriaButton>
+            <ChevronDown />
+          </AriaButton>
+        )}
+      </div>
+      <FieldHint hint={props.hint} />
+      <FieldError className="field-error" />
+      <Popover className="popover suggestions">
+        <ListBox<{ id: string }>>
+          {({ id }) => (
+            <ListBoxItem className="option" textValue={id}>
+              {id}
+            </ListBoxItem>
+          )}
+        </ListBox>
+      </Popover>
+    </ComboBox>
+  );
+}
+
+export interface NameListProps extends Labelled {
+  value: readonly string[];
+  onChange(value: string[]): void;
+  suggestions?: readonly string[];
+  /** Told what is being typed, so that suggestions can come from the server. */
+  onType?(text: string): void;
+  /** What an empty list means. */
+  whenEmpty?: string;
+  isReadOnly?: boolean;
+}
+
+/** A set of names. What is typed is added on leaving the field too, so that a save does not miss it. */
+export function NameList(props: NameListProps): ReactNode {
+  const { label, bare, hint, value, onChange, onType, suggestions, whenEmpty, isReadOnly } = props;
+  const [text, setText] = useState('');
+  const type = (next: string): void => {
+    setText(next);
+    onType?.(next);
+  };
+  const add = (typed: string): void => {
+    const name = typed.trim();
+    if (name && !value.includes(name)) onChange([...value, name]);
+    type('');
+  };
+  return (
+    <div className="field">
+      {!bare && <span className="label">{label}</span>}
+      <div className={isReadOnly ? 'names read-only' : 'names'}>
+        {value.length > 0 && (
+          <ul aria-label={label}>
+            {[...new Set(value)].map((name) => (
+              <li key={name} className="name">
+                <span>{name}</span>
+                {!isReadOnly && (
+                  <Button
+                    tone="quiet"
+                    icon={X}
+                    aria-label={`Remove ${name}`}
+                    onPress={() => onChange(value.filter((other) => other !== name))}
+                  />
+                )}
+              </li>
+            ))}
+          </ul>
+        )}
+        {isReadOnly ? (
+          value.length === 0 && <span className="muted">{whenEmpty ?? 'None'}</span>
+        ) : (
+          <NameInput
+            bare
+            label={`Add to ${label}`}
+            placeholder={(value.length === 0 && whenEmpty) || 'Add…'}
+            value={text}
+            onChange={type}
+            onCommit={add}
+            suggestions={suggestions?.filter((name) => !value.includes(name))}
+          />
+        )}
+      </div>
+      {hint && <span className="hint">{hint}</span>}
+    </div>
+  );
+}
