@@ -11,8 +11,9 @@ import { type Json, own } from '../engine/json.js';
 import type { ActionRequest } from '../engine/roles/definitions.js';
 import { refusal } from './refusal.js';
 
+// Not an interface, which Pothos would not take as a directive's arguments.
 /** The arguments of `@action`. One that ends in `Arg` names an argument of the field, such as `input.shop`. */
-export interface ActionArguments {
+export type ActionArguments = {
   controller: string;
   action: string;
   index?: string;
@@ -23,7 +24,7 @@ export interface ActionArguments {
   idArg?: string;
   /** What a condition reads as the request's body. */
   bodyArg?: string;
-}
+};
 
 /** Declares `@action`, for a schema written in SDL. */
 export const actionTypeDefs = `
