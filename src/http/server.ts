@@ -40,9 +40,11 @@ async function drain(server: Server, { core }: App): Promise<void> {
   const closed = once(server.close(), 'close');
   // A connection that finishes its request would otherwise stay open for another.
   const sweep = setInterval(() => server.closeIdleConnections(), 20);
-  const deadline = setTimeout(() => server.closeAllConnections(), core.settings.shutdownGrace);
+  const deadline = setTimeout(() => {
+    server.closeAllConnections();
+    core.store.abort();
+  }, core.settings.shutdownGrace);
   await closed;
   clearInterval(sweep);
-  clearTimeout(deadline);
-  await core.close();
+  await core.close().finally(() => clearTimeout(deadline));
 }

@@ -19,5 +19,7 @@ export interface Store {
   announce(db: Db): Promise<void>;
   /** Calls back when another node may have written. A hint only: hints get lost. */
   watch(wake: () => void): void;
+  /** Fails whatever still waits for the database, so that `close` need not. Transactions roll back. */
+  abort(): void;
   close(): Promise<void>;
 }

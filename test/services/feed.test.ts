@@ -59,6 +59,24 @@ describe('the change log', () => {
     expect(await canOnTwo()).toBe(false);
   });
 
+  it('notices when other changes have taken the revisions that it followed', async () => {
+    const { one, two, token } = await twoNodes();
+    const warnings = () => two.logs.filter(({ msg }) => msg.includes('has lost changes'));
+    await one.admin.run('mutation { updateSelf(content: { a: 1 }) { id } }');
+    await two.core.feed.catchUp();
+    await two.as({ token }).run('mutation { updateSelf(content: { a: 1 }) { id } }');
+    await two.core.feed.catchUp();
+    expect(warnings()).toEqual([]);
+
+    await one.core.store.write(async (db, revision) => {
+      await db.user.update({ where: { id: 'ada' }, data: { profileIds: '["default"]' } });
+      await db.change.update({ where: { revision }, data: { at: new Date(0) } });
+    });
+    await two.core.feed.catchUp();
+    expect((await two.as({ token }).run(CAN)).checkRight.allowed).toBe(false);
+    expect(warnings()).toHaveLength(1);
+  });
+
   it('judges a write on the state under the lock, however far behind its node is', async () => {
     const { one, two, token } = await twoNodes();
     await two.core.feed.stop();

@@ -6,6 +6,7 @@ import type { Db, Store } from '../../store/store.js';
 import { loadDefinitions } from '../definitions/tables.js';
 import { type Change, changeFromRow } from './change.js';
 import { Policy } from './policy.js';
+import { type Head, type Position, readHead, readHeadFromPool, readPosition } from './position.js';
 
 /** Null means that anything may have changed: the node reloaded instead of replaying. */
 export type FeedListener = (changes: readonly Change[] | null) => void;
@@ -16,13 +17,13 @@ const LONGEST_REPLAY = 2000;
 /** Follows the change log, and holds the policy as of the last revision that it has seen. */
 export class Feed {
   policy = Policy.empty();
-  revision = -1;
   /** The newest revision that the database is known to have. */
   latestKnown = 0;
   /** Of all the caches that follow this feed. */
   readonly lookups = { hit: 0, miss: 0 };
 
   readonly #listeners = new Set<FeedListener>();
+  #position: Position = { revision: -1, at: undefined };
   #confirmedAt = Number.NEGATIVE_INFINITY;
   #reading: Promise<void> | undefined;
   #nextReading: Promise<void> | undefined;
@@ -52,6 +53,10 @@ export class Feed {
   subscribe(listener: FeedListener): () => void {
     this.#listeners.add(listener);
     return () => this.#listeners.delete(listener);
+  }
+
+  get revision(): number {
+    return this.#position.revision;
   }
 
   /** Milliseconds since the state was last known to be current. */
@@ -85,54 +90,59 @@ export class Feed {
   }
 
   /** The same for a writer, which holds the lock and must read through its own transaction. */
-  async catchUpWithin(db: Db, stored: number): Promise<void> {
-    const from = this.revision;
-    if (!(await this.#replay(db, from, stored))) await this.#reload(db, from);
+  async catchUpWithin(db: Db): Promise<void> {
+    const from = this.#position;
+    const head = await readHead(db, from);
+    if (!(await this.#replay(db, from, head))) await this.#reload(db, from, head);
   }
 
   apply(changes: readonly Change[]): void {
     const unseen = changes.filter(({ revision }) => revision > this.revision);
     const last = unseen.at(-1);
     if (last && unseen[0]?.revision === this.revision + 1) {
-      this.#advance(this.policy.with(unseen), last.revision, unseen);
+      this.#advance(this.policy.with(unseen), { revision: last.revision, at: last.at.getTime() }, unseen);
     }
   }
 
   async #read(): Promise<void> {
-    const startedAt = performance.now();
-    const from = this.revision;
-    const stored = await storedRevision(this.store.db);
-    this.latestKnown = stored;
-    if (!(await this.#replay(this.store.db, from, stored))) {
-      await this.store.snapshot((db) => this.#reload(db, from));
+    const from = this.#position;
+    const head = await readHeadFromPool(this.store.db, from);
+    this.latestKnown = head.revision;
+    if (!(await this.#replay(this.store.db, from, head))) {
+      await this.store.snapshot((db) => this.#reload(db, from, head));
     }
-    this.#confirmedAt = startedAt;
+    this.#confirmedAt = head.askedAt;
   }
 
-  async #replay(db: Db, from: number, stored: number): Promise<boolean> {
-    if (stored === from) return true;
-    if (from < 0 || stored < from || stored - from > LONGEST_REPLAY) return false;
+  async #replay(db: Db, from: Position, head: Head): Promise<boolean> {
+    const missing = head.revision - from.revision;
+    if (!head.continues || from.revision < 0 || missing > LONGEST_REPLAY) return false;
+    if (missing === 0) return true;
     const rows = await db.change.findMany({
-      where: { revision: { gt: from, lte: stored } },
+      where: { revision: { gt: from.revision, lte: head.revision } },
       orderBy: { revision: 'asc' },
     });
     // Fewer rows than revisions: the log was pruned past this node.
-    if (rows.length !== stored - from) return false;
+    if (rows.length !== missing) return false;
     this.apply(rows.map(changeFromRow));
     return true;
   }
 
-  async #reload(db: Db, from: number): Promise<void> {
-    const stored = await storedRevision(db);
+  async #reload(db: Db, from: Position, head: Head): Promise<void> {
+    const position = await readPosition(db);
     const definitions = await loadDefinitions(db);
-    const wentBack = stored < from;
-    if (wentBack) this.log.warn({ from, stored }, 'The database went back to an older revision; reloading.');
-    if (wentBack || stored > this.revision) this.#advance(new Policy(definitions), stored, null);
+    // If the node has moved meanwhile, one of its writers has seen the loss and reloaded.
+    const isLost = !head.continues && this.#position === from;
+    if (isLost) {
+      const revisions = { from: from.revision, stored: position.revision };
+      this.log.warn(revisions, 'The database has lost changes that this node had seen; reloading.');
+    }
+    if (isLost || position.revision > this.revision) this.#advance(new Policy(definitions), position, null);
   }
 
-  #advance(policy: Policy, revision: number, changes: readonly Change[] | null): void {
+  #advance(policy: Policy, position: Position, changes: readonly Change[] | null): void {
     this.policy = policy;
-    this.revision = revision;
+    this.#position = position;
     for (const listener of this.#listeners) {
       try {
         listener(changes);
@@ -173,9 +183,4 @@ export class Feed {
       throw new GrantorError('UNAVAILABLE', 'core.sync.behind', message);
     }
   }
-}
-
-async function storedRevision(db: Db): Promise<number> {
-  const { revision } = await db.state.findUniqueOrThrow({ where: { id: 1 }, select: { revision: true } });
-  return Number(revision);
 }

@@ -51,7 +51,7 @@ async function perform<Result>(
   revision: number,
   work: Work<Result>,
 ): Promise<{ tx: Transaction; result: Result }> {
-  await core.feed.catchUpWithin(db, revision);
+  await core.feed.catchUpWithin(db);
   const tx = new Transaction(core, db, actor);
   tx.caller = await confirmActor(tx, revision);
   const result = await work(tx);

@@ -4,13 +4,13 @@ import { PrismaClient } from '../generated/postgresql/client.js';
 import { readMigrations } from '../migrations.js';
 import { migratePostgresql } from './migrate.js';
 import { Notifications } from './notifications.js';
-import { createPool } from './pool.js';
+import { Pool } from './pool.js';
 import { readSettings } from './settings.js';
 
 export async function connectPostgresql(url: URL, options: StoreOptions): Promise<Connection> {
   const settings = readSettings(url);
   const schema = await migratePostgresql(settings, readMigrations('postgresql'));
-  const pool = createPool(settings, options);
+  const pool = new Pool(settings, options);
   const notifications = new Notifications(settings, schema, options);
   // Both clients come from the same models, so SQLite's types stand for either.
   const client = new PrismaClient({ adapter: new PrismaPg(pool, { schema }) }) as unknown as Connection['db'];
@@ -25,10 +25,11 @@ export async function connectPostgresql(url: URL, options: StoreOptions): Promis
     lockRevision: (db) => db.$queryRaw`SELECT "revision" FROM "State" WHERE "id" = 1 FOR UPDATE`,
     announce: (db) => notifications.announce(db),
     watch: (wake) => notifications.watch(wake),
+    abort: () => pool.abort(),
     async close() {
       await notifications.close();
       await client.$disconnect();
-      await pool.end();
+      await pool.close();
     },
   };
 }

@@ -3,16 +3,30 @@ import type { StoreOptions } from '../connection.js';
 import { Client } from './client.js';
 import type { Settings } from './settings.js';
 
-export function createPool(settings: Settings, options: StoreOptions): pg.Pool {
-  const pool = new pg.Pool({
-    ...settings.client,
-    Client,
-    max: settings.poolSize,
-    query_timeout: settings.queryTimeoutMs,
-  });
-  pool.on('error', (error) => options.onWarning?.('An idle connection to PostgreSQL was lost.', error));
-  pool.on('connect', (client) => supervise(client as pg.PoolClient & Client, settings, options));
-  return pool;
+export class Pool extends pg.Pool {
+  readonly #connections = new Set<pg.PoolClient>();
+  #ended: Promise<void> | undefined;
+
+  constructor(settings: Settings, options: StoreOptions) {
+    super({ ...settings.client, Client, max: settings.poolSize, query_timeout: settings.queryTimeoutMs });
+    this.on('error', (error) => options.onWarning?.('An idle connection to PostgreSQL was lost.', error));
+    this.on('connect', (client) => {
+      this.#connections.add(client);
+      supervise(client as pg.PoolClient & Client, settings, options);
+    });
+    this.on('remove', (client) => this.#connections.delete(client));
+  }
+
+  /** Waits for the connections that are in use. Unlike `end`, it may be called twice. */
+  close(): Promise<void> {
+    this.#ended ??= this.end();
+    return this.#ended;
+  }
+
+  abort(): void {
+    void this.close();
+    for (const client of this.#connections) (client as pg.PoolClient & Client).connection.stream.destroy();
+  }
 }
 
 /**

@@ -38,6 +38,8 @@ export async function connectSqlite(path: string | undefined, options: StoreOpti
     // SQLite has no notifications: other processes find changes by polling.
     announce: async () => {},
     watch: () => {},
+    // Nothing here waits for another machine.
+    abort: () => {},
     async close() {
       for (const client of opened.values()) await client.$disconnect();
       emptyLog(main, options);
