@@ -18,11 +18,14 @@ const COMMANDS = new Map<string, () => Promise<(program: Command) => void>>([
   ['export', async () => (await import('./commands/export.js')).addExport],
   ['check', async () => (await import('./commands/check.js')).addCheck],
   ['rights', async () => (await import('./commands/rights.js')).addRights],
+  ['who-can', async () => (await import('./commands/who-can.js')).addWhoCan],
   ['test', async () => (await import('./commands/test.js')).addTest],
+  ['lint', async () => (await import('./commands/lint.js')).addLint],
   ['types', async () => (await import('./commands/types.js')).addTypes],
   ['backup', async () => (await import('./commands/backup.js')).addBackup],
   ['restore', async () => (await import('./commands/restore.js')).addRestore],
   ['copy', async () => (await import('./commands/copy.js')).addCopy],
+  ['reset-password', async () => (await import('./commands/reset-password.js')).addResetPassword],
 ]);
 
 function describe(error: unknown): string {

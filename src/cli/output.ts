@@ -32,6 +32,11 @@ export function count(amount: number, noun: string): string {
   return `${amount} ${noun}${amount === 1 ? '' : 's'}`;
 }
 
+/** An enum's value, such as `API_KEY`, for people. */
+export function words(name: string): string {
+  return name.toLowerCase().replaceAll('_', ' ');
+}
+
 function writeLine(stream: NodeJS.WriteStream, line: string, tone: Tone | undefined): void {
   const safe = escapeLine(line);
   const isColoured = tone && stream.isTTY && stream.hasColors();

@@ -1,6 +1,5 @@
 import { escapeLine } from './output.js';
 
-const QUIET_MS = 400;
 const REDRAW_MS = 100;
 const CLEAR_LINE = '\r\u001b[K';
 
@@ -14,7 +13,7 @@ export async function withProgress<Result>(
 
   const startedAt = performance.now();
   let current = status;
-  let dueAt = startedAt + QUIET_MS;
+  let dueAt = startedAt;
   const draw = (): void => {
     const now = performance.now();
     if (now < dueAt) return;
@@ -22,9 +21,10 @@ export async function withProgress<Result>(
     const line = `${escapeLine(current)}… ${Math.floor((now - startedAt) / 1000)}s`;
     stderr.write(CLEAR_LINE + line.slice(0, (stderr.columns || 80) - 1));
   };
+  // Synchronous work, as on SQLite, never yields to the timer: so it is drawn now, and at each update.
+  draw();
   const timer = setInterval(draw, REDRAW_MS);
   try {
-    // Work on SQLite may never yield to the timer.
     return await work((next) => {
       current = next;
       draw();

@@ -28,6 +28,10 @@ export function sectionsOf(value: unknown, aclSource: string, report: Report): S
   }
   if (!isJsonObject(value)) return expected('sections such as "roles" and "users"', value, report) ?? [];
   if (typeof value.type === 'string') return kourouSections(value.type, value, report) ?? [];
+  if (Object.hasOwn(value, 'content')) {
+    const types = [...KOUROU_LISTS, KOUROU_MAPPING].join(', ');
+    return report.at('content').error(`A Kourou file needs a "type" beside its "content": ${types}.`) ?? [];
+  }
   return Object.entries(value)
     .filter(([name, section]) => section !== null && !isAside(name))
     .map(([name, section]) => ({ name, value: section, path: [name], implied: [] }));

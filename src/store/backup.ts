@@ -3,6 +3,7 @@ import { existsSync } from 'node:fs';
 import { link, open, rename, rm } from 'node:fs/promises';
 import { dirname, resolve } from 'node:path';
 import { badInput, GrantorError } from '../engine/errors.js';
+import { requireExistingDatabase } from './exists.js';
 import { parseLocation } from './location.js';
 import { pendingMigrations, readMigrations } from './migrations.js';
 import { createPrivateFile, type Database, isBusy, openDatabase } from './sqlite/database.js';
@@ -14,6 +15,8 @@ const SIDE_FILES = ['-wal', '-shm', '-journal'];
 export async function backUpDatabase(url: string, file: string): Promise<void> {
   const path = pathOf(url);
   const target = resolve(file);
+  await requireExistingDatabase(url);
+  if (!existsSync(dirname(target))) throw badInput(`There is no folder ${dirname(target)}.`);
   if (existsSync(target)) throw exists(`${target} exists, and a backup never overwrites a file.`);
   // Unlike a rename, a link fails if the name has been taken meanwhile.
   await explained(`Cannot back up ${path}`, () => withCopy(path, target, (copy) => link(copy, target)));

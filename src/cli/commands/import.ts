@@ -1,30 +1,31 @@
 import { type Command, Option } from 'commander';
-import type { Problem } from '../../engine/report.js';
-import { readPolicyFiles } from '../../formats/files/read.js';
+import { isJsonObject, type JsonObject } from '../../engine/json.js';
 import { describeLocated } from '../../formats/text/location.js';
 import { examples, jsonOption } from '../help.js';
-import { print, printJson, remark } from '../output.js';
+import { print, printJson, remark, words } from '../output.js';
+import { printPreview } from '../preview/print.js';
+import { type ImportReport, type Preview, REPORT_FIELDS, requestPreview } from '../preview/request.js';
 import { locateError, withLocations } from '../problems.js';
 import { withProgress } from '../progress.js';
+import { readWithProgress } from '../read-files.js';
 import { connect, withRemoteFlags } from '../remote.js';
 import { printTable } from '../table.js';
 
 interface Options {
   onExistingUsers: string;
+  dryRun?: boolean;
   strict?: boolean;
   source?: string;
   json?: boolean;
 }
 
-interface Report {
-  problems: Problem[];
-  tallies: { kind: string; created: number; updated: number; deleted: number }[];
+interface Loaded {
+  report: ImportReport;
 }
 
 const LOAD = `mutation Import($securities: JSON!, $onExistingUsers: OnExistingUsers!, $strict: Boolean) {
   report: loadSecurities(securities: $securities, onExistingUsers: $onExistingUsers, strict: $strict) {
-    problems { path message }
-    tallies { kind created updated deleted }
+    ${REPORT_FIELDS}
   }
 }`;
 
@@ -38,37 +39,55 @@ export function addImport(program: Command): void {
         .choices(['fail', 'skip', 'overwrite'])
         .default('fail'),
     )
+    .option('--dry-run', 'Show what would change, and who gains and loses; write nothing')
     .option('--strict', 'Refuse an action that the catalogue lacks, instead of warning')
     .option('--source <name>', "The source that an ACL file's rules replace (default: the file's name)")
     .addOption(jsonOption());
   withRemoteFlags(command)
-    .addHelpText('after', examples(['grantor import policy/ --on-existing-users overwrite']))
+    .addHelpText(
+      'after',
+      examples([
+        'grantor import policy.yaml --dry-run',
+        'grantor import policy/ --on-existing-users overwrite',
+      ]),
+    )
     .action(runImport);
 }
 
 async function runImport(paths: string[], options: Options, command: Command): Promise<void> {
   const remote = await connect(command, { patient: true });
-  const { securities, locate } = await readPolicyFiles(paths, { aclSource: options.source });
+  const { securities, locate } = await readWithProgress(paths, { aclSource: options.source });
   const variables = {
     securities,
     onExistingUsers: options.onExistingUsers.toUpperCase(),
     strict: options.strict,
   };
-  const { report } = await withProgress('Importing', () =>
-    remote.request<{ report: Report }>(LOAD, variables),
+  const status = `${options.dryRun ? 'Rehearsing' : 'Importing'} ${describeSize(securities)}`;
+  const outcome = await withProgress<Preview | Loaded>(status, () =>
+    options.dryRun ? requestPreview(remote, variables) : remote.request<Loaded>(LOAD, variables),
   ).catch((error: unknown) => {
     throw locateError(error, locate);
   });
 
-  if (options.json)
-    return printJson({ warnings: withLocations(report.problems, locate), tallies: report.tallies });
-  for (const problem of report.problems) remark(`warning: ${describeLocated(problem, locate)}`, 'yellow');
-  if (report.tallies.length === 0) return print('Nothing changed.');
+  const { report, ...preview } = outcome;
+  const { problems, tallies } = report;
+  if (options.json) return printJson({ warnings: withLocations(problems, locate), tallies, ...preview });
+  for (const problem of problems) remark(`warning: ${describeLocated(problem, locate)}`, 'yellow');
+  if (tallies.length === 0) return print(options.dryRun ? 'Nothing would change.' : 'Nothing changed.');
+  if ('cohorts' in outcome) printPreview(outcome);
   printTable(
     ['KIND', 'CREATED', 'UPDATED', 'DELETED'],
-    report.tallies.map(({ kind, created, updated, deleted }) => [
-      kind.toLowerCase().replaceAll('_', ' '),
+    tallies.map(({ kind, created, updated, deleted }) => [
+      words(kind),
       ...[created, updated, deleted].map(String),
     ]),
   );
+  if (options.dryRun) print('This was a dry run: nothing is written.', 'bold');
+}
+
+/** Such as `roles: 3, users: 5000`. */
+function describeSize(securities: JsonObject): string {
+  return Object.entries(securities)
+    .map(([name, section]) => `${name}: ${isJsonObject(section) ? Object.keys(section).length : 0}`)
+    .join(', ');
 }

@@ -6,6 +6,7 @@ import type { RuleDefinition } from '../../engine/rules/definition.js';
 import { emptySecurities, type MappingKind, type Securities } from '../../formats/securities.js';
 import { writeSecurities } from '../../formats/write.js';
 import type { Db } from '../../store/store.js';
+import { exportAccounts } from '../accounts/export.js';
 import type { Core } from '../core.js';
 import { loadDefinitions } from '../definitions/tables.js';
 import { exportObjects } from '../objects/export.js';
@@ -51,17 +52,20 @@ async function readSecurities(db: Db, options: ExportOptions): Promise<Securitie
   };
 }
 
-async function readUsers(db: Db, _options: ExportOptions): Promise<Securities['users']> {
+async function readUsers(db: Db, options: ExportOptions): Promise<Securities['users']> {
   const users: Securities['users'] = new Map();
   for await (const page of everyUser(db)) {
+    const ids = page.map(({ id }) => id);
+    const accounts = await exportAccounts(db, ids, options);
     for (const { id, profileIds, content, disabled } of page) {
-      // An enabled user is left unmarked, so that an old export does not undo a later ban.
+      const { credentials = {}, apiKeys = [] } = accounts.get(id) ?? {};
       users.set(id, {
         profileIds,
         content,
+        // An enabled user is left unmarked, so that an old export does not undo a later ban.
         disabled: disabled || undefined,
-        credentials: new Map(),
-        apiKeys: [],
+        credentials: new Map(Object.entries(credentials)),
+        apiKeys,
       });
     }
   }

@@ -1,0 +1,88 @@
+import type { Command } from 'commander';
+import { badInput } from '../../engine/errors.js';
+import type { RightValue } from '../../engine/roles/covers.js';
+import type { ActionRequest } from '../../engine/roles/definitions.js';
+import type { GrantedUser, Grantee } from '../../services/who-can/who-can.js';
+import { examples, jsonOption } from '../help.js';
+import { count, print, printJson } from '../output.js';
+import { requestPage } from '../pages.js';
+import { withProgress } from '../progress.js';
+import { type QuestionOptions, questionOf, withActionFlags } from '../question.js';
+import { connect, type Remote, withRemoteFlags } from '../remote.js';
+import { printTable } from '../table.js';
+
+interface Answer {
+  anonymous: RightValue | null;
+  profiles: Grantee[];
+  users: GrantedUser[];
+}
+
+interface Page<Node> {
+  nodes: Node[];
+  pageInfo: { hasNextPage: boolean; endCursor: string | null };
+}
+
+const FIELDS = { profiles: 'id value', users: 'id value profileIds' };
+
+const HELP = examples(
+  ['grantor who-can document:delete --index east --collection loans'],
+  'Without --index, a policy that is restricted to some indexes counts too. Disabled users are left out.',
+);
+
+export function addWhoCan(program: Command): void {
+  const command = program.command('who-can').description('List the profiles and users that may do an action');
+  withRemoteFlags(withActionFlags(command).addOption(jsonOption()))
+    .addHelpText('after', HELP)
+    .action(async (right: string | undefined, options: QuestionOptions & { json?: boolean }) => {
+      const question = questionOf(right, options);
+      if (question.kind !== 'action') throw badInput('who-can asks about an action, such as document:get.');
+      const remote = await connect(command);
+      const answer = await withProgress('Asking', (update) => ask(remote, question.request, update));
+      if (options.json) printJson(answer);
+      else printAnswer(answer);
+    });
+}
+
+async function ask(
+  remote: Remote,
+  request: ActionRequest,
+  update: (status: string) => void,
+): Promise<Answer> {
+  async function all<List extends keyof typeof FIELDS>(list: List): Promise<Answer[List][number][]> {
+    const query = `query WhoCan($request: ActionRequest!, $first: Int, $after: String) {
+      whoCan(request: $request) {
+        page: ${list}(first: $first, after: $after) { nodes { ${FIELDS[list]} } pageInfo { hasNextPage endCursor } }
+      }
+    }`;
+    const nodes: Answer[List][number][] = [];
+    for (let after: string | null = null; ; ) {
+      type Data = { whoCan: { page: Page<Answer[List][number]> } };
+      const { whoCan }: Data = await requestPage<Data>(remote, query, { request, after });
+      nodes.push(...whoCan.page.nodes);
+      if (!whoCan.page.pageInfo.hasNextPage) return nodes;
+      after = whoCan.page.pageInfo.endCursor;
+      update(`Listed ${nodes.length} ${list}`);
+    }
+  }
+  const profiles = await all('profiles');
+  const anonymous = profiles.find(({ id }) => id === 'anonymous')?.value ?? null;
+  return { anonymous, profiles, users: await all('users') };
+}
+
+function printAnswer({ anonymous, profiles, users }: Answer): void {
+  if (profiles.length === 0) {
+    print('Nobody.');
+    return;
+  }
+  printTable(
+    ['KIND', 'ID', 'VALUE', 'THROUGH'],
+    [
+      ...profiles.map(({ id, value }) => ['profile', id, value.toLowerCase(), '']),
+      ...users.map(({ id, value, profileIds }) => ['user', id, value.toLowerCase(), profileIds.join(', ')]),
+    ],
+  );
+  print();
+  const found = `${count(profiles.length, 'profile')}, ${count(users.length, 'user')}`;
+  if (anonymous) print(`${found}, and anyone who is not logged in.`, 'yellow');
+  else print(`${found}.`);
+}

@@ -1,0 +1,66 @@
+import type { Problem } from '../../engine/report.js';
+import type { RightChange } from '../../engine/roles/diff.js';
+import type { Edit } from '../../services/log/change.js';
+import type { Tally } from '../../services/securities/load.js';
+import { requestPage } from '../pages.js';
+import type { Remote } from '../remote.js';
+
+/** As GraphQL spells it, such as `API_KEY`. */
+type WithKindName<Type> = Omit<Type, 'kind'> & { kind: string };
+
+export interface ImportReport {
+  problems: Problem[];
+  tallies: WithKindName<Tally>[];
+}
+
+export interface Listing<Node> {
+  nodes: Node[];
+  totalCount: number;
+}
+
+export interface Effect {
+  userCount: number;
+  gained: RightChange[];
+  lost: RightChange[];
+}
+
+export interface CohortEffect extends Effect {
+  sampleUserIds: string[];
+  profileIdsBefore: string[];
+  profileIdsAfter: string[];
+}
+
+export type PreviewedEdit = WithKindName<Edit>;
+
+export interface Preview {
+  report: ImportReport;
+  policyEdits: Listing<PreviewedEdit>;
+  objectEdits: Listing<PreviewedEdit>;
+  accountEdits: Listing<PreviewedEdit>;
+  profiles: Listing<Effect & { profileId: string }>;
+  cohorts: Listing<CohortEffect>;
+}
+
+export const REPORT_FIELDS = 'problems { path message } tallies { kind created updated deleted }';
+
+// Each further page would rehearse the whole import again, so only the first is read. The edits are
+// in three lists, so that thousands of users cannot push a rule off that page.
+const PREVIEW = `query Preview($securities: JSON!, $onExistingUsers: OnExistingUsers!, $strict: Boolean, $first: Int) {
+  preview: previewSecurities(securities: $securities, onExistingUsers: $onExistingUsers, strict: $strict) {
+    report { ${REPORT_FIELDS} }
+    policyEdits: edits(first: $first, kinds: [ROLE, PROFILE, RULE, MAPPING, CONTROLLER, PERMISSION, COLLECTION]) { ...Edits }
+    objectEdits: edits(first: $first, kinds: [GROUP, GRANT]) { ...Edits }
+    accountEdits: edits(first: $first, kinds: [USER, CREDENTIAL, SESSION, API_KEY]) { ...Edits }
+    profiles(first: $first) { totalCount nodes { profileId userCount gained { ...Change } lost { ...Change } } }
+    cohorts(first: $first) {
+      totalCount
+      nodes { userCount sampleUserIds profileIdsBefore profileIdsAfter gained { ...Change } lost { ...Change } }
+    }
+  }
+}
+fragment Edits on EditConnection { totalCount nodes { kind subjectId before after } }
+fragment Change on RightChange { controller action index collection except exceptAt { index collection } before after }`;
+
+export async function requestPreview(remote: Remote, variables: object): Promise<Preview> {
+  return (await requestPage<{ preview: Preview }>(remote, PREVIEW, variables)).preview;
+}
