@@ -22,9 +22,13 @@ export function useStreams(core: Core): HttpPlugin[] {
       // The client accepts no stream, so nothing will ever read this one.
       if (!resultProcessor && isAsyncIterable(result)) void result[Symbol.asyncIterator]().return?.();
     },
-    onResponse({ response: { headers } }) {
+    onResponse({ response, setResponse, fetchAPI }) {
+      const { headers, status } = response;
+      if (headers.get('content-type') !== 'text/event-stream') return;
       // Or nginx would hold events back until its buffer is full.
-      if (headers.get('content-type') === 'text/event-stream') headers.set('x-accel-buffering', 'no');
+      headers.set('x-accel-buffering', 'no');
+      // SSE clients read no body under another status, so they would never learn why they were refused.
+      if (status !== 200) setResponse(new fetchAPI.Response(response.body, { headers }));
     },
   };
   return [leased];
@@ -32,8 +36,16 @@ export function useStreams(core: Core): HttpPlugin[] {
 
 function tie(stream: ResultStream, response: ServerResponse, stallTimeout: number): void {
   if (response.closed || response.destroyed) return void stream.return();
-  response.once('close', () => void stream.return());
-  response.setTimeout(stallTimeout, () => {
-    if (response.writableLength > 0) response.destroy();
+  // Not the socket's own time-out, which Yoga's adapter clears for a streamed body.
+  let blockedChecks = 0;
+  const timer = setInterval(() => {
+    if (response.writableNeedDrain && ++blockedChecks > 2) response.destroy();
+  }, stallTimeout / 2).unref();
+  response.on('drain', () => {
+    blockedChecks = 0;
+  });
+  response.once('close', () => {
+    clearInterval(timer);
+    void stream.return();
   });
 }

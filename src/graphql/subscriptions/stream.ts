@@ -33,6 +33,8 @@ export class ResultStream implements AsyncIterableIterator<ExecutionResult> {
       this.#nextResult().then(resolve, (reason: unknown) => this.#lease.end(reason));
     });
     this.#interrupt = undefined;
+    // The field itself failed. Going on would leave a gap, so this error is the last word.
+    if (result && !result.data) await this.return();
     if (result) return { done: false, value: result };
     const farewell = this.#farewell;
     this.#farewell = undefined;

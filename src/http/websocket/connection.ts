@@ -96,7 +96,7 @@ export class Connection {
     await this.#identify().catch(() => {});
   }
 
-  async #identify(): Promise<Caller> {
+  async #identify({ logsRefusal = false } = {}): Promise<Caller> {
     const { core } = this.app;
     let visitor: Visitor | undefined;
     try {
@@ -108,8 +108,8 @@ export class Connection {
       return caller;
     } catch (error) {
       this.socket.limitMessages(strangersLimit(core));
-      if (visitor && error instanceof GrantorError && error.code === 'UNAUTHENTICATED')
-        logRefusal(core, { visitor }, error);
+      const isRefusal = error instanceof GrantorError && error.code === 'UNAUTHENTICATED';
+      if (logsRefusal && isRefusal && visitor) logRefusal(core, { visitor }, error);
       throw error;
     }
   }
@@ -119,7 +119,7 @@ export class Connection {
     const bytes = this.#messageBytes;
     try {
       if (core.draining.signal.aborted) throw shuttingDown();
-      const caller = await this.#identify();
+      const caller = await this.#identify({ logsRefusal: true });
       // The caller's limit may have fallen since the message was let in.
       const limit = bodyLimitOf(core, caller);
       if (bytes > limit.bytes) throw limit.exceeded();

@@ -93,3 +93,34 @@ it('needs its own right, and the right to read a user for the edge to one', asyn
   const eve = await userWith('eve', ['security:whoCan', 'security:getUser']);
   expect((await eve.run(query)).whoCan.users.nodes[0].user).toEqual({ id: 'root' });
 });
+
+it('lists everyone whom a plugin could allow, and promises nothing that it could veto', async () => {
+  const decide = (_question, { id }) => (id === 'root' ? 'abstain' : id === 'bob' ? 'allow' : 'veto');
+  const authorizers = [{ actions: ['shop:buy', 'security:getRole'], decide }];
+  const { admin, userWith } = await lockedServer({}, { plugins: [{ name: 'p', authorizers }] });
+  await userWith('ada', ['shop:*', 'security:getRole']);
+  await userWith('bob');
+  const whoCan = async (controller: string, action: string) => {
+    const query = `query($request: ActionRequest!) {
+      whoCan(request: $request) { plugins anonymous users { totalCount nodes { id value byRoles } } }
+    }`;
+    const { users, ...rest } = (await admin.run(query, { request: { controller, action } })).whoCan;
+    expect(users.totalCount).toBe(users.nodes.length);
+    return { ...rest, users: users.nodes.map(({ id, value, byRoles }) => `${id} ${value} ${byRoles}`) };
+  };
+  expect(await whoCan('shop', 'buy')).toEqual({
+    plugins: ['p'],
+    anonymous: 'CONDITIONAL',
+    users: ['ada CONDITIONAL ALLOWED', 'bob CONDITIONAL null', 'root CONDITIONAL ALLOWED'],
+  });
+  expect(await whoCan('security', 'getRole')).toEqual({
+    plugins: ['p'],
+    anonymous: null,
+    users: ['ada CONDITIONAL ALLOWED', 'root CONDITIONAL ALLOWED'],
+  });
+  expect(await whoCan('shop', 'sell')).toEqual({
+    plugins: [],
+    anonymous: null,
+    users: ['ada ALLOWED ALLOWED', 'root ALLOWED ALLOWED'],
+  });
+});
