@@ -57,6 +57,9 @@ function resolveOne(
   let input = configured === undefined ? setting.fallback : configured;
   try {
     if (written !== undefined) input = setting.fromText(written);
+    // Templates put numbers and booleans in quotes.
+    else if (typeof input === 'string' && /^(number|boolean)$/.test(typeof setting.fallback))
+      input = setting.fromText(input);
   } catch {
     return report.error(`Expected JSON${origin}.`);
   }

@@ -74,12 +74,14 @@ export function list(
 
 /** Written as `30s` or `4h`, and read as milliseconds. */
 export function durationSchema(min = 1): z.ZodType<number, string | number> {
-  return z.union([z.string(), z.number()]).transform((given, context) => {
-    const value = parseDuration(given);
-    if (value !== undefined && value >= min) return value;
-    context.addIssue(`Expected a duration such as 30s or 4h, of at least ${min} ms`);
-    return z.NEVER;
-  });
+  return z
+    .union([z.string(), z.number()], 'Expected a duration such as 30s or 4h')
+    .transform((given, context) => {
+      const value = parseDuration(given);
+      if (value !== undefined && value >= min) return value;
+      context.addIssue(`Expected a duration such as 30s or 4h, of at least ${min} ms`);
+      return z.NEVER;
+    });
 }
 
 export function duration(fallback: string, description: string, min = 1): Setting<string | number, number> {

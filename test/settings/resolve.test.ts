@@ -17,6 +17,15 @@ describe('settings', () => {
     });
   });
 
+  it('read the quoted numbers and switches of a templated config', () => {
+    expect(resolveSettings({ config: { port: '4100', graphiql: 'false' } })).toMatchObject({
+      port: 4100,
+      graphiql: false,
+    });
+    expect(() => resolveSettings({ config: { port: 'eighty' } })).toThrow('port');
+    expect(() => resolveSettings({ config: { session: { lifetime: null } } })).toThrow('Expected a duration');
+  });
+
   it('read lists, switches, durations and structures from text', () => {
     const env = {
       GRANTOR_CORS_ORIGINS: 'https://a.example, https://b.example',
