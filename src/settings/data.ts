@@ -8,6 +8,12 @@ export const dataSettings = {
     workers: integer(1, 'Threads that run scripts.', { max: 64 }),
     maxResults: integer(100, "Documents that one of a condition's fetches may return."),
   },
+  objects: {
+    pluginChecks: integer(
+      5000,
+      'Objects that one search or list may check singly, where a plugin has a say.',
+    ),
+  },
   documents: {
     writerJoins: toggle(true, 'Whoever writes a document of a SHARED collection joins its `write` list.'),
     bulkSize: integer(2000, 'Documents that one update or delete by filter may change.'),

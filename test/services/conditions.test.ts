@@ -1,4 +1,4 @@
-import { describe, expect, it } from 'vitest';
+import { describe, expect, it, vi } from 'vitest';
 import { lockedServer } from '../support/server.js';
 
 const HERE = { index: '$request.input.resource.index', collection: '$request.input.resource.collection' };
@@ -63,6 +63,41 @@ describe('conditions', () => {
       'FORBIDDEN',
       'done',
     ]);
+  });
+
+  it.each([
+    ['get', 'document(index: "chat", collection: "messages", id: "m1")'],
+    ['mGet', 'documents(index: "chat", collection: "messages", ids: ["m1"])'],
+  ])('judge a %s on the version that it returns', async (action, field) => {
+    const { ada, admin, core } = await chat(OWN);
+    await admin.load({ roles: { ada: { controllers: { document: { actions: { [action]: OWN } } } } } });
+    await ada.run(`{ ${field} { content } }`);
+    const { snapshot } = core.store;
+    vi.spyOn(core.store, 'snapshot').mockImplementationOnce(async (work) => {
+      await admin.run(edit('m1', '{ author: "bob" }'));
+      return snapshot(work);
+    });
+    expect((await ada.refused(`{ ${field} { content } }`)).code).toBe('FORBIDDEN');
+  });
+
+  it("fetch past a SHARED guard, and from a PRIVATE collection only the user's own", async () => {
+    const from = (collection) => ({ index: 'chat', collection, action: { get: '$currentId' } });
+    const { admin, ada, allowed } = await chat({
+      args: { shared: from('shared'), own: from('own') },
+      test: 'return Boolean(args.shared.id && args.own.id)',
+    });
+    await admin.load({
+      roles: { default: { controllers: { document: { actions: { create: true } } } } },
+      collections: { chat: { shared: { guard: 'SHARED' }, own: { guard: 'PRIVATE' } } },
+      objects: { '/chat/shared': { create: ['account:root'] } },
+    });
+    const create = (collection) =>
+      `mutation { createDocument(index: "chat", collection: "${collection}", id: "a", content: {}) { id } }`;
+    await admin.run(create('shared'));
+    await admin.run(create('own'));
+    expect(await allowed(update({ id: 'a' }))).toEqual([false]);
+    await ada.run(create('own'));
+    expect(await allowed(update({ id: 'a' }))).toEqual([true]);
   });
 
   it('fetch a batch of documents in one query', async () => {

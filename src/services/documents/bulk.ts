@@ -1,6 +1,5 @@
 import { limitExceeded } from '../../engine/errors.js';
 import { chunks } from '../../store/chunks.js';
-import { searchPage } from '../../store/filter-sql/search.js';
 import type { Core } from '../core.js';
 import type { Actor, Transaction } from '../log/transaction.js';
 import { write } from '../log/write.js';
@@ -8,7 +7,7 @@ import type { Search } from '../search.js';
 import { checkContent } from './content.js';
 import type { Operation, Pass } from './guards/guard.js';
 import { type OpenCollection, openForWrite, requirePass } from './open.js';
-import { guardedQuery } from './query.js';
+import { pageWithin } from './query.js';
 import type { DocumentSearch } from './read.js';
 import { requireRightOnMany } from './rights.js';
 import { findDocuments, removeDocuments } from './rows.js';
@@ -56,8 +55,7 @@ async function admitMany(
   const { bulkSize } = tx.core.settings.documents;
   const { first } = operation.search;
   const wanted = first ?? Number.POSITIVE_INFINITY;
-  const query = { ...guardedQuery(open, pass, operation.search), first: Math.min(wanted, bulkSize) };
-  const { ids, hasNextPage } = await searchPage(tx.db, tx.dialect, query);
+  const { ids, hasNextPage } = await pageWithin(open, pass, operation.search, Math.min(wanted, bulkSize));
   if (hasNextPage && wanted > bulkSize) {
     throw limitExceeded('documents.bulkSize', bulkSize, 'The number of documents that match');
   }

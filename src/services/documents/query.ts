@@ -5,14 +5,54 @@ import { allOf, EVERYTHING, type Filter, pathsOf } from '../../engine/filter/tre
 import { parseOrThrow, Report } from '../../engine/report.js';
 import { touchesHidden } from '../../engine/rules/fields.js';
 import { chunks } from '../../store/chunks.js';
-import { type CountQuery, searchPage } from '../../store/filter-sql/search.js';
+import { decodeCursor } from '../../store/filter-sql/cursor.js';
+import { type CountQuery, countMatches, type IdPage, searchPage } from '../../store/filter-sql/search.js';
 import { join, sql } from '../../store/filter-sql/sql.js';
 import type { Search } from '../search.js';
 import type { Pass } from './guards/guard.js';
 import type { OpenCollection } from './open.js';
 
-/** The caller's search, narrowed to what the pass reaches. */
-export function guardedQuery(open: OpenCollection, pass: Pass, search: Search): CountQuery & { sort: Sort } {
+/** Up to this many permitted documents are looked up by id. With more, each row is tested. */
+const MOST_LOOKED_UP = 8000;
+
+const BY_ID = { keys: [], idDescending: false };
+
+/** A page of the caller's search, within what the pass reaches. */
+export async function pageWithin(
+  open: OpenCollection,
+  pass: Pass,
+  search: Search,
+  first: number,
+): Promise<IdPage> {
+  const { nameNext } = pass;
+  const { after } = search;
+  const pageOf = (terms: Pass): Promise<IdPage> =>
+    searchPage(open.db, open.core.store.dialect, { ...guardedQuery(open, terms, search), first, after });
+  if (!nameNext) return pageOf(pass);
+  const [key] = guardedQuery(open, pass, search).sort;
+  if (key && (key.path.join('.') !== '_id' || key.descending)) return pageOf(await namedWhole(pass));
+
+  // In the order of ids, the next few permitted documents soon fill a page, however thinly they are spread.
+  const start = after == null ? '' : decodeCursor(after, BY_ID).id;
+  for (let count = Math.max(first + 1, 125); count <= MOST_LOOKED_UP; count *= 4) {
+    const { where, isRest } = await nameNext(start, count);
+    const page = await pageOf({ ...pass, where });
+    if (isRest || page.hasNextPage) return page;
+  }
+  return pageOf(pass);
+}
+
+export async function countWithin(open: OpenCollection, pass: Pass, search: Search): Promise<number> {
+  return countMatches(open.db, open.core.store.dialect, guardedQuery(open, await namedWhole(pass), search));
+}
+
+/** For a query that reads every match. */
+async function namedWhole(pass: Pass): Promise<Pass> {
+  const named = await pass.nameNext?.('', MOST_LOOKED_UP);
+  return named?.isRest ? { ...pass, where: named.where } : pass;
+}
+
+function guardedQuery(open: OpenCollection, pass: Pass, search: Search): CountQuery & { sort: Sort } {
   const maxDepth = open.core.settings.limits.filterDepth;
   const filter = parseOrThrow(
     (report) => parseFilter(search.filter, report, { maxDepth }),

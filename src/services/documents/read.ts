@@ -1,23 +1,29 @@
+import { decide } from '../../engine/roles/decide.js';
 import type { ActionRequest } from '../../engine/roles/definitions.js';
-import { countMatches, searchPage } from '../../store/filter-sql/search.js';
-import type { Caller } from '../callers.js';
+import { chunks } from '../../store/chunks.js';
+import { type Caller, refusal } from '../callers.js';
 import type { Core } from '../core.js';
 import { type Page, pageSize } from '../paging.js';
 import type { Search } from '../search.js';
 import type { Pass } from './guards/guard.js';
 import { type CollectionName, checkSegment, type DocumentName } from './names.js';
 import { type OpenCollection, readCollection, requirePass } from './open.js';
-import { guardedQuery, idsWithin } from './query.js';
-import { requireRight, requireRightOnMany } from './rights.js';
+import { countWithin, idsWithin, pageWithin } from './query.js';
+import { hasRight, requireRight, requireRightOnMany } from './rights.js';
 import { findDocuments } from './rows.js';
 import { type DocumentView, viewer } from './view.js';
 
 export type DocumentSearch = CollectionName & Search;
 
+const JUDGED_AT_ONCE = 100;
+
 /** Null when it is missing, or outside a rule's filter. */
 export function getDocument(core: Core, caller: Caller, name: DocumentName): Promise<DocumentView | null> {
   const id = checkSegment(name.id, 'id');
   return readCollection(core, caller, name, async (open) => {
+    // The document may have changed since the guard ran a condition on it.
+    const request = requestOf('get', name, id);
+    if (typeof decide(caller.access.policies, request) !== 'boolean') await requireRight(open, request);
     const pass = await requirePass(open, { verb: 'read', id });
     const [document] = await findDocuments(open, await idsWithin(open, pass, [id]));
     return document ? viewer(open, [id])(document, pass) : null;
@@ -31,8 +37,13 @@ export async function getDocuments(
   input: CollectionName & { ids: readonly string[] },
 ): Promise<DocumentView[]> {
   const ids = [...new Set(input.ids.map((id, i) => checkSegment(id, 'ids', i)))];
-  for (const id of ids) await requireRight({ core, db: core.store.db, caller }, requestOf('mGet', input, id));
   return readCollection(core, caller, input, async (open) => {
+    for (const some of chunks(ids, JUDGED_AT_ONCE)) {
+      const requests = some.map((id) => requestOf('mGet', input, id));
+      const held = await Promise.all(requests.map((request) => hasRight(open, request)));
+      const refused = requests.find((_request, i) => !held[i]);
+      if (refused) throw refusal(caller, refused);
+    }
     const passes = await readPasses(open, ids);
     const visible = ids.filter((id) => passes.has(id));
     const show = viewer(open, visible);
@@ -68,25 +79,27 @@ export async function searchDocuments(
   caller: Caller,
   search: DocumentSearch,
 ): Promise<Page<DocumentView>> {
-  const { db, dialect } = core.store;
   const first = pageSize(core, search);
-  await requireRightOnMany({ core, db, caller }, requestOf('search', search));
+  await requireRightOnMany({ core, db: core.store.db, caller }, requestOf('search', search));
   return readCollection(core, caller, search, async (open) => {
     const pass = await requirePass(open, { verb: 'read', search });
-    const query = guardedQuery(open, pass, search);
-    const { ids, ...end } = await searchPage(open.db, dialect, { ...query, first, after: search.after });
+    const { ids, ...end } = await pageWithin(open, pass, search, first);
     const show = viewer(open, ids);
     const nodes = (await findDocuments(open, ids)).map((document) => show(document, pass));
-    return { ...end, nodes, count: () => countMatches(db, dialect, query) };
+    return { ...end, nodes, count: () => countPermitted(core, caller, search) };
   });
 }
 
 export async function countDocuments(core: Core, caller: Caller, search: DocumentSearch): Promise<number> {
   await requireRightOnMany({ core, db: core.store.db, caller }, requestOf('count', search));
-  return readCollection(core, caller, search, async (open) => {
-    const pass = await requirePass(open, { verb: 'read', search });
-    return countMatches(open.db, core.store.dialect, guardedQuery(open, pass, search));
-  });
+  return countPermitted(core, caller, search);
+}
+
+/** The guard is asked in the state that is counted. */
+function countPermitted(core: Core, caller: Caller, search: DocumentSearch): Promise<number> {
+  return readCollection(core, caller, search, async (open) =>
+    countWithin(open, await requirePass(open, { verb: 'read', search }), search),
+  );
 }
 
 function requestOf(action: string, { index, collection }: CollectionName, id?: string): ActionRequest {

@@ -73,6 +73,7 @@ export async function removeDocuments(
   open: OpenCollection,
   ids: readonly string[],
 ): Promise<void> {
+  await open.guard.sharing?.requireRemovable(tx, ids);
   await deleteRows(open, ids);
   // A private id is not the name of the object at that path: others have the same id.
   if (open.guard.scope !== '') return;

@@ -1,11 +1,15 @@
-import { parseObjectPath } from '../../engine/objects/paths.js';
+import { quote } from '../../engine/errors.js';
+import { isAtOrBelow, parseObjectPath, ROOT } from '../../engine/objects/paths.js';
 import { parseOrThrow, Report } from '../../engine/report.js';
+import { chunks } from '../../store/chunks.js';
 import type { Db } from '../../store/store.js';
 import type { Core } from '../core.js';
 import type { Actor, Transaction } from '../log/transaction.js';
 import { write } from '../log/write.js';
 import type { Subject } from '../subjects.js';
-import { requirePermission } from './check.js';
+import { allowedAmong, permissionRefusal, requirePermission } from './check.js';
+import { atOrBelow } from './grant-rows.js';
+import { pluginPathsIn, tooManyChecks } from './plugins.js';
 
 /** A `security` action reaches any path. `auth:share` reaches only those that the caller may write. */
 export type Authority = 'anyPath' | 'writer';
@@ -29,6 +33,36 @@ export function writeAt<Result>(
     }
     return work(tx);
   });
+}
+
+/**
+ * Before a writer of these paths removes the grants and groups at and below them. `write` is inherited,
+ * unless a plugin has a say: then each object that would lose something is checked.
+ */
+export async function requireWriteBelow(tx: Transaction, paths: readonly string[]): Promise<void> {
+  const { core, db, caller } = tx;
+  if (!caller) throw new Error('Only a caller can act as a writer.');
+  const most = core.settings.objects.pluginChecks;
+  const zones = paths.flatMap((path) => pluginPathsIn(core, path));
+  const topOf = (object: string): string => paths.find((path) => isAtOrBelow(object, path)) ?? ROOT;
+  const affected = new Set<string>();
+  for (const some of chunks(zones, 100)) {
+    const places = some.flatMap(atOrBelow);
+    const granted = await db.grant.groupBy({
+      by: ['object'],
+      where: { OR: places.map((object) => ({ object })) },
+      orderBy: { object: 'asc' },
+      take: most + 1,
+    });
+    const groups = await db.group.findMany({ where: { OR: places.map((id) => ({ id })) }, take: most + 1 });
+    for (const object of [...granted.map(({ object }) => object), ...groups.map(({ id }) => id)]) {
+      if (affected.add(object).size > most) throw tooManyChecks(core, topOf(object));
+    }
+  }
+  const allowed = new Set(await allowedAmong(core, caller, [...affected], 'write', db));
+  const refused = [...affected].find((object) => !allowed.has(object));
+  if (refused === undefined) return;
+  throw permissionRefusal(caller, 'write', `on everything below ${quote(topOf(refused))}`);
 }
 
 /** Reads in the same state that showed the subject to be a writer of the path. */

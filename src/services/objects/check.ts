@@ -1,21 +1,20 @@
 import { GrantorError, limitExceeded, quote } from '../../engine/errors.js';
-import {
-  type ObjectDecision,
-  type ObjectRequest,
-  type SufficientGrant,
-  sufficientGrants,
-} from '../../engine/objects/decide.js';
+import type { ObjectDecision, ObjectRequest, SufficientGrant } from '../../engine/objects/decide.js';
 import { ancestorsOf, parseObjectPath } from '../../engine/objects/paths.js';
 import { parsePermission } from '../../engine/objects/permissions.js';
 import { Report } from '../../engine/report.js';
+import { chunks } from '../../store/chunks.js';
 import type { Db } from '../../store/store.js';
 import type { Core } from '../core.js';
 import type { Decision, Step } from '../decisions/decision.js';
 import type { Policy } from '../log/policy.js';
+import { consultAuthorizers } from '../plugins/authorize.js';
 import { isAnonymous, type Subject } from '../subjects.js';
 import { findHoldings } from './holdings.js';
+import { sufficientFor } from './plugins.js';
 
 const SEGMENTS_PER_REQUEST = 16;
+const CHECKED_AT_ONCE = 1000;
 
 /**
  * Do they hold these permissions at these paths? One query answers the whole batch, and one invalid path
@@ -30,14 +29,53 @@ export async function decideObjects(
   const report = new Report(['requests']);
   for (const [i, request] of requests.entries()) checkObjectRequest(request, subject.policy, report.at(i));
   report.throwIfFailed();
-  if (requests.length === 0) return [];
   checkDepth(core, requests);
+  return decideValid(core, subject, requests, db);
+}
 
-  const wanted = requests.map((request) => sufficientGrants(request));
-  const holdings = await findHoldings(db, core.store.dialect, subject, wanted.flat());
-  return wanted.map((sufficient) =>
-    core.tally.decided('object', new GrantDecision(holdings.decide(sufficient), subject, sufficient)),
+/** Those of the valid paths on which a single check gives this valid permission, in order. */
+export async function allowedAmong(
+  core: Core,
+  subject: Subject,
+  objects: readonly string[],
+  permission: string,
+  db: Db,
+): Promise<string[]> {
+  const allowed: string[] = [];
+  for (const some of chunks(objects, CHECKED_AT_ONCE)) {
+    const requests = some.map((object) => ({ object, permission }));
+    const decisions = await decideValid(core, subject, requests, db);
+    allowed.push(...some.filter((_object, i) => decisions[i]?.allowed));
+  }
+  return allowed;
+}
+
+async function decideValid(
+  core: Core,
+  subject: Subject,
+  requests: readonly ObjectRequest[],
+  db: Db,
+): Promise<Decision[]> {
+  if (requests.length === 0) return [];
+  const asked = requests.map((request) => ({
+    request,
+    wanted: sufficientFor(core, subject.policy, request),
+  }));
+  const all = asked.flatMap(({ wanted }) => ('failed' in wanted ? [] : wanted));
+  const holdings = await findHoldings(db, core.store.dialect, subject, all);
+  return Promise.all(
+    asked.map(({ request: { object, permission }, wanted }) => {
+      if ('failed' in wanted) return relatedFailure(wanted.failed);
+      const own = new GrantDecision(holdings.decide(wanted), subject, wanted);
+      return consultAuthorizers(core, subject, { kind: 'object', object, permission }, own);
+    }),
   );
+}
+
+function relatedFailure(plugin: string): Decision {
+  const message = `Plugin ${quote(plugin)}: Its related permissions failed, which counts as a veto.`;
+  const step: Step = { outcome: 'VETOED', plugin, message };
+  return { allowed: false, reason: 'A plugin refuses this.', explain: () => [step] };
 }
 
 export function checkObjectRequest(request: ObjectRequest, policy: Policy, report: Report): void {
@@ -61,9 +99,12 @@ export async function requirePermission(
   db: Db,
 ): Promise<void> {
   const [decision] = await decideObjects(core, subject, [request], db);
-  if (decision?.allowed) return;
-  const what = `the permission ${quote(request.permission)} on ${quote(request.object)}`;
-  throw isAnonymous(subject)
+  if (!decision?.allowed) throw permissionRefusal(subject, request.permission, `on ${quote(request.object)}`);
+}
+
+export function permissionRefusal(subject: Subject, permission: string, where: string): GrantorError {
+  const what = `the permission ${quote(permission)} ${where}`;
+  return isAnonymous(subject)
     ? new GrantorError(
         'UNAUTHENTICATED',
         'security.rights.unauthorized',

@@ -1,5 +1,5 @@
 import { compareText } from '../../engine/filter/text.js';
-import { descendantRange, isAtOrBelow, laterOf } from '../../engine/objects/paths.js';
+import { descendantRange, isAtOrBelow, laterOf, nameOf, parentOf } from '../../engine/objects/paths.js';
 import { chunks } from '../../store/chunks.js';
 import { sql } from '../../store/filter-sql/sql.js';
 import type { Db, Dialect } from '../../store/store.js';
@@ -30,6 +30,18 @@ export async function knownBelow(
     ...(await grantedBelow(db, dialect, tops, window)),
     ...(await documentsBelow(db, policy, tops, window)),
   ];
+}
+
+/** Those of a few paths that Grantor knows of, in the same sense. */
+export async function knownAmong(db: Db, policy: Policy, paths: readonly string[]): Promise<string[]> {
+  const known: string[] = [];
+  for (const object of paths) {
+    const key = { collectionId: parentOf(object)?.slice(1) ?? '', scope: '', id: nameOf(object) };
+    const isShared = policy.definitions.collection.get(key.collectionId)?.guard === 'SHARED';
+    const isStored = isShared && (await db.document.count({ where: key })) > 0;
+    if (isStored || (await db.grant.findFirst({ where: { object } }))) known.push(object);
+  }
+  return known;
 }
 
 /** Without those that lie below another, in the order of what lies below them. */

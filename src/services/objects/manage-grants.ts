@@ -5,7 +5,7 @@ import type { Db } from '../../store/store.js';
 import type { Core } from '../core.js';
 import type { Actor } from '../log/transaction.js';
 import { keyAfter, keyedPage, type Page, type PageRequest, pageSize } from '../paging.js';
-import { type Authority, requirePath, writeAt } from './authority.js';
+import { type Authority, requirePath, requireWriteBelow, writeAt } from './authority.js';
 import type { Grants } from './grant-rows.js';
 import { type GrantMode, parseGrants, readGrants, removeObjects, saveGrants } from './grants.js';
 import { limitSql } from './list-sql.js';
@@ -42,7 +42,11 @@ export function changeGrants(
 /** For when the object itself is gone: nothing at or below its path is left for a namesake. */
 export function deleteGrants(core: Core, actor: Actor, authority: Authority, path: string): Promise<string> {
   const object = requirePath(path, 'object');
-  return writeAt(core, actor, authority, object, (tx) => removeObjects(tx, [object]).then(() => object));
+  return writeAt(core, actor, authority, object, async (tx) => {
+    if (authority === 'writer') await requireWriteBelow(tx, [object]);
+    await removeObjects(tx, [object]);
+    return object;
+  });
 }
 
 /** The objects at and below a path that have grants of their own, by path. */

@@ -8,13 +8,15 @@ import type { Db, Dialect } from '../../store/store.js';
 import type { Core } from '../core.js';
 import { keyAfter, keyedPage, type Page, type PageRequest, pageSize } from '../paging.js';
 import type { Subject } from '../subjects.js';
+import { allowedAmong } from './check.js';
 import { findHoldings, pairsOf } from './holdings.js';
-import { knownBelow, type Window } from './known-objects.js';
+import { knownAmong, knownBelow, type Window } from './known-objects.js';
 import { limitSql, queryForEach } from './list-sql.js';
+import { isWithinAny, pluginPathsIn, tooManyChecks } from './plugins.js';
 
 export interface ReachableObject {
   object: string;
-  /** No grant on the object itself, or on a list beneath it, gives the permission; one above does. */
+  /** No grant on the object itself, or on a list beneath it, gives it: one above does, or a plugin. */
   inherited: boolean;
 }
 
@@ -37,10 +39,13 @@ export async function reachableObjects(
   }
   report.throwIfFailed();
   const size = pageSize(core, request);
-  const list = (window: Window): Promise<ReachableObject[]> =>
-    core.store.snapshot((db) => listReachable(db, core.store.dialect, subject, request, window));
+  const lister = (): ((window: Window) => Promise<ReachableObject[]>) => {
+    const budget = { checks: core.settings.objects.pluginChecks };
+    return (window) => core.store.snapshot((db) => listReachable(core, db, subject, request, window, budget));
+  };
 
   const count = async (): Promise<number> => {
+    const list = lister();
     let total = 0;
     for (let last: string | undefined = ''; last !== undefined; ) {
       const found = await list({ after: last, count: COUNTED_AT_ONCE });
@@ -49,11 +54,54 @@ export async function reachableObjects(
     }
     return total;
   };
-  return keyedPage(await list({ after, count: size + 1 }), size, ({ object }) => object, count);
+  return keyedPage(await lister()({ after, count: size + 1 }), size, ({ object }) => object, count);
+}
+
+/** Where a plugin has a say, every known object is a candidate, and the single check decides. */
+async function listReachable(
+  core: Core,
+  db: Db,
+  subject: Subject,
+  question: Question,
+  window: Window,
+  budget: { checks: number },
+): Promise<ReachableObject[]> {
+  const { dialect } = core.store;
+  const { under, permission } = question;
+  const zones = pluginPathsIn(core, under);
+  if (zones.length === 0) return listGranted(db, dialect, subject, question, window);
+  const tops = (await knownAmong(db, subject.policy, zones)).filter((path) => path !== under);
+
+  const found: ReachableObject[] = [];
+  let { after } = window;
+  // Each round looks at twice as many, so that a long run of refusals takes few queries.
+  for (let count = window.count; found.length < window.count; count *= 2) {
+    const next = { after, count };
+    const granted = await listGranted(db, dialect, subject, question, next);
+    const known = [...tops, ...(await knownBelow(db, dialect, subject.policy, zones, next))];
+    const later = known.filter((path) => compareText(path, after) > 0);
+    const paths = firstOf([...granted.map(({ object }) => object), ...later], count);
+
+    const doubtful = paths.filter((path) => isWithinAny(path, zones));
+    const checked = doubtful.slice(0, budget.checks);
+    budget.checks -= checked.length;
+    const allowed = new Set(await allowedAmong(core, subject, checked, permission, db));
+    const own = new Set(granted.filter(({ inherited }) => !inherited).map(({ object }) => object));
+    for (const object of paths) {
+      if (found.length === window.count) break;
+      if (object === doubtful[checked.length]) throw tooManyChecks(core, under);
+      if (allowed.has(object) || !isWithinAny(object, zones))
+        found.push({ object, inherited: !own.has(object) });
+    }
+    const last = paths[count - 1];
+    if (last === undefined) break;
+    after = last;
+  }
+  return found;
 }
 
 /** Starts from the subject's own grants, so what they cannot reach costs nothing. */
-async function listReachable(
+async function listGranted(
   db: Db,
   dialect: Dialect,
   subject: Subject,

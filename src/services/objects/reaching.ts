@@ -1,9 +1,12 @@
-import { type Grant, type ObjectRequest, sufficientGrants } from '../../engine/objects/decide.js';
+import { badInput, GrantorError, quote } from '../../engine/errors.js';
+import type { Grant, ObjectRequest, SufficientGrant } from '../../engine/objects/decide.js';
 import { descendantRange } from '../../engine/objects/paths.js';
 import { Report } from '../../engine/report.js';
 import type { Core } from '../core.js';
 import { keyAfter, keyedPage, type Page, type PageRequest, pageSize } from '../paging.js';
+import { authorizersOf } from '../plugins/authorize.js';
 import { checkObjectRequest } from './check.js';
+import { sufficientFor } from './plugins.js';
 
 export interface ReachingPrincipal {
   principal: string;
@@ -11,7 +14,7 @@ export interface ReachingPrincipal {
   grants: Grant[];
 }
 
-/** The principals that hold a permission on an object, by its own grants or by inheritance. */
+/** The principals that hold a permission on an object, by its own, inherited or related grants. */
 export async function reachingPrincipals(
   core: Core,
   request: ObjectRequest & PageRequest,
@@ -20,7 +23,7 @@ export async function reachingPrincipals(
   checkObjectRequest(request, core.feed.policy, report);
   report.throwIfFailed();
   const size = pageSize(core, request);
-  const OR = sufficientGrants(request).map((wanted) =>
+  const OR = grantsThatDecide(core, request).map((wanted) =>
     'object' in wanted
       ? wanted
       : { object: descendantRange(wanted.childOf), parent: wanted.childOf, permission: wanted.permission },
@@ -45,4 +48,17 @@ export async function reachingPrincipals(
   const count = async (): Promise<number> =>
     (await core.store.db.grant.groupBy({ by: ['principal'], where: { OR } })).length;
   return keyedPage(nodes, size, ({ principal }) => principal, count);
+}
+
+/** An authorizer answers for one user at a time, so no list of principals could be true where it has a say. */
+function grantsThatDecide(core: Core, { object, permission }: ObjectRequest): SufficientGrant[] {
+  const [authorizer] = authorizersOf(core, { kind: 'object', object, permission });
+  if (authorizer) {
+    const cause = `The plugin ${quote(authorizer.plugin)} decides on ${quote(object)} user by user.`;
+    throw badInput(`object: ${cause} Ask checkUserObjects.`, 'security.object.plugin_decides');
+  }
+  const sufficient = sufficientFor(core, core.feed.policy, { object, permission });
+  if (!('failed' in sufficient)) return sufficient;
+  const message = `The related permissions of the plugin ${quote(sufficient.failed)} failed; see the log.`;
+  throw new GrantorError('UNAVAILABLE', 'security.object.plugin_failed', message);
 }

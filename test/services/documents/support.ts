@@ -79,8 +79,13 @@ export function outcome(answer: Promise<unknown>): Promise<string> {
  * `app/notes` with this guard. Ann, Bob and Cat hold the profile `member`; they and anonymous callers have
  * every action on documents and collections, so that only the guard tells them apart.
  */
-export async function guardedServer(guard: string, securities: object = {}, config: SettingsInput = {}) {
-  const server = await lockedServer(config);
+export async function guardedServer(
+  guard: string,
+  securities: object = {},
+  config: SettingsInput = {},
+  plugins = [],
+) {
+  const server = await lockedServer(config, { plugins });
   const names = ['ann', 'bob', 'cat'];
   await server.admin.load({
     roles: { data: roleOf('document:*', 'collection:*', 'index:*') },

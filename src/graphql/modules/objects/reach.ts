@@ -15,7 +15,9 @@ const ReachableObjectConnection = connectionOf(
     description: 'An object on which a user holds a permission.',
     fields: (t) => ({
       object: t.exposeString('object', { description: 'Its path.' }),
-      inherited: t.exposeBoolean('inherited', { description: 'Whether only a grant above it gives that.' }),
+      inherited: t.exposeBoolean('inherited', {
+        description: 'Whether only a grant above it, or a plugin, gives that.',
+      }),
     }),
   }),
 );
@@ -64,7 +66,8 @@ builder.queryFields((t) => {
     }),
     objectPrincipals: t.field({
       type: ReachingPrincipalConnection,
-      description: 'Lists the principals that hold a permission on an object, inheritance included, sorted.',
+      description:
+        'Lists the principals that hold a permission on an object, inheritance included, sorted. Refused where an authorizer plugin has a say.',
       directives: action('security', 'searchGrants'),
       extensions: aboutObject,
       args: { ...objectArg, permission, ...pageArgs },

@@ -5,6 +5,7 @@ import type { Db } from '../../../store/store.js';
 import type { Caller } from '../../callers.js';
 import type { Core } from '../../core.js';
 import type { Transaction } from '../../log/transaction.js';
+import type { NameNext } from '../../objects/reach-sql.js';
 import type { Search } from '../../search.js';
 import type { CollectionName } from '../names.js';
 
@@ -34,6 +35,8 @@ export interface Pass {
   filter: Filter;
   /** A further condition on the table, aliased `t`, for an operation without an id. */
   where?: Sql;
+  /** Gives quicker forms of `where`, each for a stretch of ids. */
+  nameNext?: NameNext;
   /** Fields that replace the caller's in what is written. */
   merge: JsonObject | null;
   /** Each hides fields, from answers and from searches. */
@@ -57,6 +60,8 @@ export interface DocumentGuard {
 export interface Sharing {
   /** Saves the grants that a write brings: `permissions` as the caller sent it, and the writer's own. */
   save(tx: Transaction, verb: WriteVerb, ids: readonly string[], permissions: unknown): Promise<void>;
+  /** Throws unless the caller may remove what lies at and below these documents. */
+  requireRemovable(tx: Transaction, ids: readonly string[]): Promise<void>;
   /** The grants of those documents that the caller may write. It reads outside the transaction. */
   read(ids: readonly string[]): Promise<ReadonlyMap<string, JsonObject>>;
 }

@@ -1,14 +1,18 @@
 import DataLoader from 'dataloader';
+import { quote } from '../../../engine/errors.js';
+import { NOTHING } from '../../../engine/filter/tree.js';
 import type { Json, JsonObject } from '../../../engine/json.js';
 import type { ObjectRequest } from '../../../engine/objects/decide.js';
 import { descendantRange, pathOf } from '../../../engine/objects/paths.js';
 import { Report } from '../../../engine/report.js';
 import type { Transaction } from '../../log/transaction.js';
-import { decideObjects } from '../../objects/check.js';
+import { requireWriteBelow } from '../../objects/authority.js';
+import { decideObjects, permissionRefusal } from '../../objects/check.js';
 import { atOrBelow, type Grants } from '../../objects/grant-rows.js';
 import { parseGrants, readGrants, saveGrants } from '../../objects/grants.js';
+import { pluginHasSay } from '../../objects/plugins.js';
 import { ownPrincipal } from '../../objects/principals.js';
-import { reachOf } from '../../objects/reach-sql.js';
+import { documentsReached, mayUseList } from '../../objects/reach-checked.js';
 import { documentPath } from '../names.js';
 import { requireRight } from '../rights.js';
 import {
@@ -24,6 +28,7 @@ import {
 export function sharedGuard(visit: Visit): DocumentGuard {
   const { core, db, caller } = visit;
   const list = pathOf(visit.index, visit.collection);
+  const atList = { core, db, subject: caller, list };
   const decisions = new DataLoader(
     (requests: readonly ObjectRequest[]) => decideObjects(core, caller, requests, db),
     { cache: false },
@@ -37,12 +42,20 @@ export function sharedGuard(visit: Visit): DocumentGuard {
       return (await holds('create', list)) && (!(await sheltersObjects(visit, path)) || holds('write', path));
     }
     // A reader of the whole list knows what is missing from it, and may be told so.
-    return (await holds('write', path)) || (isMissing === true && holds('read', list));
+    if (await holds('write', path)) return true;
+    return isMissing === true && (await holds('read', list)) && holds('read', path);
+  }
+
+  async function admitOne(operation: Operation, path: string): Promise<Pass | undefined> {
+    if (!(await allowsOne(operation, path))) return undefined;
+    // An update answers with stored content, and a plugin can give `write` without `read`.
+    const isBlind = operation.verb === 'update' && pluginHasSay(core, path) && !(await holds('read', path));
+    return isBlind ? { ...UNFILTERED, readable: NOTHING } : UNFILTERED;
   }
 
   async function admitMany(permission: 'read' | 'write'): Promise<Pass | undefined> {
-    const { where, some, mayCreate } = await reachOf(db, core.store.dialect, caller, list, permission);
-    return some || mayCreate ? { ...UNFILTERED, where } : undefined;
+    const { where, nameNext, some, mayCreate } = await documentsReached(atList, permission);
+    return some || mayCreate ? { ...UNFILTERED, where, nameNext } : undefined;
   }
 
   return {
@@ -50,11 +63,17 @@ export function sharedGuard(visit: Visit): DocumentGuard {
     async admit(operation) {
       const { verb, id } = operation;
       if (verb === 'manage') return (await holds('write', list)) ? UNFILTERED : undefined;
-      if (id === undefined) return admitMany(verb === 'read' || verb === 'describe' ? 'read' : 'write');
-      return (await allowsOne(operation, documentPath(visit, id))) ? UNFILTERED : undefined;
+      if (verb === 'describe') return (await mayUseList(atList)) ? UNFILTERED : undefined;
+      if (id === undefined) return admitMany(verb === 'read' ? 'read' : 'write');
+      return admitOne(operation, documentPath(visit, id));
     },
     sharing: {
       save: (tx, verb, ids, permissions) => saveSharing(tx, visit, verb, ids, permissions),
+      requireRemovable: (tx, ids) =>
+        requireWriteBelow(
+          tx,
+          ids.map((id) => documentPath(visit, id)),
+        ),
       read: (ids) => readSharing(visit, ids),
     },
   };
@@ -84,13 +103,24 @@ async function saveSharing(
   if (given.size > 0) {
     // The request that sharing the object directly makes, so that one condition binds both.
     const request = { controller: 'auth', action: 'share', body: permissions as Json };
-    for (const id of paths) await requireRight(visit, { ...request, id });
+    for (const id of paths) {
+      await requireRight(visit, { ...request, id });
+      await forbidVetoed(visit, id);
+    }
     await saveGrants(tx, onEach(given), verb === 'update' || verb === 'create' ? 'patch' : 'replace', report);
   }
   const writer = ownPrincipal(visit.caller);
   if (writer !== undefined && tx.core.settings.documents.writerJoins) {
     await saveGrants(tx, onEach(new Map([['write', [writer]]])), 'add', report);
   }
+}
+
+/** A creator may share without holding `write`, but not where a plugin vetoes it. */
+async function forbidVetoed({ core, db, caller }: Visit, object: string): Promise<void> {
+  if (!pluginHasSay(core, object)) return;
+  const [decision] = await decideObjects(core, caller, [{ object, permission: 'write' }], db);
+  if (decision?.explain().every(({ outcome }) => outcome !== 'VETOED')) return;
+  throw permissionRefusal(caller, 'write', `on ${quote(object)}`);
 }
 
 function readSharing(visit: Visit, ids: readonly string[]): Promise<Map<string, JsonObject>> {
