@@ -37,13 +37,12 @@ describe('a login', () => {
     expect(outcomes.slice(1)).toEqual([outcomes[0], outcomes[0]]);
   });
 
-  it.each(['', 'ro\0ot', '\ud800', 'ROOT', 'roo%', 'r'.repeat(9000)].map((name, i) => [i, name]))(
-    'treats odd username %i as unknown',
-    async (_i, username) => {
-      const login = { strategy: 'local', credentials: { ...ADMIN, username } };
-      expect((await server.anonymous.refused(LOGIN_WITH, login)).id).toBe(WRONG);
-    },
-  );
+  it('treats an odd username as unknown, and refuses one that cannot be stored', async () => {
+    for (const username of ['', 'ROOT', 'roo%', 'r'.repeat(9000)])
+      expect(await tryLogin(server, username, ADMIN.password)).toBe(WRONG);
+    for (const username of ['ro\0ot', '\ud800'])
+      expect(await tryLogin(server, username, ADMIN.password)).toBe('api.assert.invalid_argument');
+  });
 
   it('refuses an unknown strategy, and fields that are not text', async () => {
     const refusal = (strategy, credentials) =>

@@ -108,6 +108,12 @@ describe("a plugin's strategy", () => {
     expect(await attempt({ number: 'B7', site: 'north' })).toBe(WRONG);
   });
 
+  it('finds nobody by an identifier that cannot be stored', async () => {
+    const claims = [{ secret: RIGHT.pin }, { proven: true, signUp: { profileIds: ['default'] } }];
+    const { attempt } = await serverWith({ verify: ({ i }) => ({ identifier: 'B7\0', ...claims[i] }) });
+    expect([await attempt({ i: 0 }), await attempt({ i: 1 })]).toEqual([WRONG, WRONG]);
+  });
+
   it('can send the browser to another site, but not to a script', async () => {
     const { anonymous } = await serverWith({ begin: (url) => ({ url, flow: 'f' }) });
     const begin = (uri) => `mutation { beginLogin(strategy: "badge", redirectUri: "${uri}") { url flow } }`;
