@@ -18,7 +18,8 @@ function kindOf(value: unknown): string {
   if (value === null) return 'null (an empty value)';
   if (Array.isArray(value)) return value.length ? 'a list' : 'an empty list';
   if (isJsonObject(value)) return Object.keys(value).length ? 'an object' : 'an empty object';
-  return typeof value === 'string' ? 'text' : `a ${typeof value}`;
+  if (typeof value !== 'string') return `a ${typeof value}`;
+  return /^(-?\d+(\.\d+)?|true|false)$/.test(value) ? 'text, since it is in quotes' : 'text';
 }
 
 export function refuseUnknownKeys(

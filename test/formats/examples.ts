@@ -58,11 +58,16 @@ const user = (u: Json): JsonObject => ({ users: { u } });
 /** Faults of shape, which the JSON Schema finds too, each with the start of its message. */
 export const MISSHAPEN: [JsonObject, string][] = [
   [{ role: {} }, 'role: Unknown section "role". Did you mean "roles"?'],
+  [{ content: {} }, 'content: A Kourou file needs a "type"'],
   [{ roles: [] }, 'roles: Expected an object keyed by id'],
   [{ roles: { '': granting('a', { b: true }) } }, 'roles[""]: A name cannot be empty'],
   [role({ indexes: {} }), 'roles.r.indexes: This is the obsolete "indexes" layout'],
   [role({ controllers: {} }), 'roles.r.controllers: Name at least one controller'],
   [role(granting('a', { b: 'false' })), 'roles.r.controllers.a.actions.b: Expected true, false or'],
+  [
+    user({ content: { profileIds: ['p'] }, disabled: 'true' }),
+    'users.u.disabled: Expected true or false, but found text, since it is in quotes',
+  ],
   [role(granting('a', { b: null })), 'roles.r.controllers.a.actions.b: Expected true, false or'],
   [role({ ...granting('a', { b: true }), restrictedTo: [] }), 'roles.r.restrictedTo: Unknown key'],
   [profile({ policies: [] }), 'profiles.p.policies: A profile needs at least one policy'],

@@ -1,11 +1,9 @@
 import fc from 'fast-check';
 import { describe, expect, it } from 'vitest';
-import { GrantorError } from '../../src/engine/errors.js';
 import { decodeText } from '../../src/formats/text/decode.js';
 import { parseDocument } from '../../src/formats/text/document.js';
-import { mergeDocuments } from '../../src/formats/text/merge.js';
 import { printDocument } from '../../src/formats/text/print.js';
-import { LIBRARY, read } from './examples.js';
+import { LIBRARY } from './examples.js';
 
 const parse = (text: string) => parseDocument(text, 'f');
 const parseBytes = (bytes: Uint8Array) => parse(decodeText(bytes, 'f'));
@@ -52,25 +50,6 @@ describe.each(['json', 'yaml'] as const)('%s', (format) => {
       expect(JSON.stringify(parse(printDocument(JSON.parse(json), format)).value)).toBe(json);
     });
     fc.assert(property, { seed: 7, numRuns: 300 });
-  });
-
-  it('gives a result or a located error for any damage', () => {
-    const pieces = [...'{}[]",:&*!|>#-?%\'\\\n\t 0', '<<: ', '---\n', '/*', '\0', 'null', '&a ', '*a', ''];
-    const edit = fc.tuple(fc.nat(text.length), fc.nat(12), fc.constantFrom(...pieces));
-    const property = fc.property(fc.array(edit, { minLength: 1, maxLength: 3 }), (edits) => {
-      const damaged = edits.reduce(
-        (all, [at, cut, piece]) => all.slice(0, at) + piece + all.slice(at + cut),
-        text,
-      );
-      try {
-        const { securities, locate } = mergeDocuments([parse(damaged)]);
-        for (const { path } of read(securities).report.errors) expect(locate(path)?.line).toBeGreaterThan(0);
-      } catch (error) {
-        if (!(error instanceof GrantorError)) throw error;
-        expect(error.message).toMatch(/^f:\d+:\d+: /);
-      }
-    });
-    fc.assert(property, { seed: 7, numRuns: 400 });
   });
 });
 

@@ -32,10 +32,11 @@ export async function readPolicyFiles(
     documents.push(parseDocument(decodeText(await buffer(stdin ?? process.stdin), UNNAMED), UNNAMED));
   }
   if (documents.length === 0) throw unreadable(paths.join(', '), 'there is no securities file');
+  const merged = mergeDocuments(documents, aclSource);
   const acls = documents.filter(({ value }) => isAcl(value)).length;
   if (aclSource !== undefined && acls !== 1)
     throw badInput(`A source names the rules of one ACL file, but ${acls} were given.`);
-  return mergeDocuments(documents, aclSource);
+  return merged;
 }
 
 export function isTestFile({ value }: DataDocument): boolean {
