@@ -37,7 +37,8 @@ export function applyGuard(schema: GraphQLSchema, hooks: readonly Hook<Pipe>[] =
         return around.length ? guarded(field, name, withPipes(around, name, inner), false) : inner;
       };
       const pipes = hooks.filter(({ patterns }) => includesAction(patterns, name)).map(({ part }) => part);
-      if (typeName !== subscription) return { ...field, resolve: guard(field.resolve, pipes) };
+      const extensions = { ...field.extensions, isPiped: pipes.length > 0 };
+      if (typeName !== subscription) return { ...field, extensions, resolve: guard(field.resolve, pipes) };
       // A subscription is judged when it starts, and again at each event. Pipes see only its start.
       const atStart = pipes.map((pipe) => ({ ...pipe, after: undefined }));
       return { ...field, subscribe: guard(field.subscribe, atStart), resolve: guard(field.resolve) };

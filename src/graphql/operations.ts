@@ -5,10 +5,11 @@ import {
   type OperationDefinitionNode,
 } from 'graphql';
 import { LRUCache } from 'lru-cache';
-import type { MaybePromise } from '../engine/maybe-promise.js';
+import { after, type MaybePromise } from '../engine/maybe-promise.js';
 import type { Caller } from '../services/callers.js';
 import type { Core } from '../services/core.js';
 import { countUsage } from '../services/rate-limit/limit.js';
+import { type CompiledQuery, compile } from './compile.js';
 import { parseWithinLimits, tooCostly } from './limits/document.js';
 import { type Measure, measureOperation, type Variables } from './limits/measure.js';
 
@@ -16,14 +17,27 @@ import { type Measure, measureOperation, type Variables } from './limits/measure
 const CACHED_CHARACTERS = 500_000;
 const LARGEST_CACHED = 50_000;
 
-/** One server's documents: parsed and measured once, whichever transport brings them. */
+/** Compiling takes as long as many runs do, so it must be earned, within the rate limit. */
+export const RUNS_BEFORE_COMPILING = 3;
+const MOST_COMPILED = 200;
+const LARGEST_COMPILED = 4000;
+
+interface Known {
+  measure: Measure;
+  /** Admitted since it was last compiled. */
+  runs: number;
+}
+
+/** One server's documents: parsed, measured and compiled once, whichever transport brings them. */
 export class Operations {
   readonly #documents = new LRUCache<string, DocumentNode>({
     maxSize: CACHED_CHARACTERS,
     maxEntrySize: LARGEST_CACHED,
     sizeCalculation: (_document, source) => source.length + 100,
   });
-  readonly #measures = new WeakMap<OperationDefinitionNode, Measure>();
+  readonly #known = new WeakMap<OperationDefinitionNode, Known>();
+  /** Holds false for an operation that cannot be compiled. */
+  readonly #compiled = new LRUCache<OperationDefinitionNode, CompiledQuery | false>({ max: MOST_COMPILED });
 
   constructor(
     readonly core: Core,
@@ -50,10 +64,33 @@ export class Operations {
     // Execution reports that there is no such operation.
     if (!operation) return;
     const { limits } = this.core.settings;
-    const measure =
-      this.#measures.get(operation) ?? measureOperation(this.schema, document, operation, limits);
-    this.#measures.set(operation, measure);
-    if (measure.cost(variables ?? {}) > limits.queryCost) throw tooCostly(limits);
-    return countUsage(this.core, caller, measure.usage);
+    const known = this.#known.get(operation) ?? this.#meet(document, operation);
+    if (known.measure.cost(variables ?? {}) > limits.queryCost) throw tooCostly(limits);
+    return after(countUsage(this.core, caller, known.measure.usage), () => void known.runs++);
+  }
+
+  /** Only for a query that `admit` has let run a few times, which is how it is known to be valid. */
+  compiled(source: string, operationName: string | null | undefined): CompiledQuery | undefined {
+    const document = source.length <= LARGEST_COMPILED && this.#documents.get(source);
+    const operation = document && getOperationAST(document, operationName);
+    if (!operation) return undefined;
+    let compiled = this.#compiled.get(operation);
+    if (compiled === undefined) {
+      const known = this.#known.get(operation);
+      if (!known || known.runs < RUNS_BEFORE_COMPILING) return undefined;
+      known.runs = 0;
+      compiled = compile(this.schema, document, operation) ?? false;
+      this.#compiled.set(operation, compiled);
+    }
+    return compiled || undefined;
+  }
+
+  #meet(document: DocumentNode, operation: OperationDefinitionNode): Known {
+    const known = {
+      measure: measureOperation(this.schema, document, operation, this.core.settings.limits),
+      runs: 0,
+    };
+    this.#known.set(operation, known);
+    return known;
   }
 }

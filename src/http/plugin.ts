@@ -15,6 +15,9 @@ export interface ServerContext {
   address?: string;
   requestId?: string;
   caller?: Caller;
+  /** From the fast path, when it hands a request on: the body that it read, and whether it was counted. */
+  body?: Buffer<ArrayBuffer>;
+  isAdmitted?: boolean;
 }
 
 export type HttpPlugin = Plugin<Context, ServerContext>;

@@ -3,6 +3,7 @@ import { createServer, type Server } from 'node:http';
 import type { AddressInfo } from 'node:net';
 import { GrantorError } from '../engine/errors.js';
 import type { App } from './app.js';
+import { withFastPath } from './fast-path.js';
 import { serveWebSockets } from './websocket.js';
 
 export interface Listening {
@@ -14,7 +15,7 @@ export interface Listening {
 
 export async function listen(app: App): Promise<Listening> {
   const { host, port } = app.core.settings;
-  const server = createServer(app.yoga.requestListener);
+  const server = createServer(withFastPath(app.operations, app.yoga.requestListener));
   // Longer than the usual idle time of proxies, so that they close first and never reuse a dead connection.
   server.keepAliveTimeout = 65_000;
   serveWebSockets(server, app);

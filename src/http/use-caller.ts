@@ -17,7 +17,7 @@ export function useCaller(core: Core): HttpPlugin {
           serverContext.caller = caller;
           if (method !== 'POST' || !requestParser) return;
           setRequestParser(async () => {
-            const body = await readBody(request, bodyLimitOf(core, caller));
+            const body = serverContext.body ?? (await readBody(request, bodyLimitOf(core, caller)));
             return requestParser(new fetchAPI.Request(url, { method, headers, body }));
           });
         },

@@ -5,6 +5,17 @@ export function allowsOrigin({ settings: { corsOrigins } }: Core, origin: string
   return corsOrigins.includes(origin) || corsOrigins.includes('*');
 }
 
+/** What every answer at `/graphql` carries. */
+export function corsHeaders(core: Core, origin: string | null): Record<string, string> {
+  if (core.settings.corsOrigins.length === 0) return {};
+  if (origin === null || !allowsOrigin(core, origin)) return { vary: 'Origin' };
+  return {
+    vary: 'Origin',
+    'access-control-allow-origin': origin,
+    'access-control-expose-headers': 'Retry-After, X-Request-Id',
+  };
+}
+
 /**
  * Opens `/graphql` to the configured origins. Yoga's own plugin does not fit: it answers an unlisted
  * origin with `null`, which sandboxed pages match, and every OPTIONS with a 204, even at `/forward-auth`.
@@ -23,11 +34,8 @@ export function useCors(core: Core): HttpPlugin {
     },
     onResponse({ request, response }) {
       if (pathOf(request) !== '/graphql') return;
-      response.headers.set('vary', 'Origin');
-      const origin = request.headers.get('origin');
-      if (origin === null || !allowsOrigin(core, origin)) return;
-      response.headers.set('access-control-allow-origin', origin);
-      response.headers.set('access-control-expose-headers', 'Retry-After, X-Request-Id');
+      const headers = corsHeaders(core, request.headers.get('origin'));
+      for (const [name, value] of Object.entries(headers)) response.headers.set(name, value);
     },
   };
 }

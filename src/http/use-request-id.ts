@@ -10,7 +10,7 @@ export function requestIdFrom(given: string | null | undefined): string {
 export function useRequestId(): HttpPlugin {
   return {
     onRequest({ request, serverContext }) {
-      serverContext.requestId = requestIdFrom(request.headers.get('x-request-id'));
+      serverContext.requestId ??= requestIdFrom(request.headers.get('x-request-id'));
     },
     onResponse({ response, serverContext }) {
       response.headers.set('x-request-id', serverContext.requestId ?? '');

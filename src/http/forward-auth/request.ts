@@ -3,9 +3,11 @@ import type { HttpRequest } from '../../engine/rules/definition.js';
 import type { Visitor } from '../../services/callers.js';
 import type { Core } from '../../services/core.js';
 import type { ServerContext } from '../plugin.js';
-import { peerOf } from '../visitor.js';
+import { type HeaderReader, peerOf } from '../visitor.js';
 
-export type ProxyHeaders = Pick<Headers, 'get' | 'entries'>;
+export interface ProxyHeaders extends HeaderReader {
+  entries(): Iterable<[string, string]>;
+}
 
 // Repeated headers arrive joined by a comma and a space, which none of these takes.
 const METHOD = /^[\w!#$%&'*+.^`|~-]+$/;

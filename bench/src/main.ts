@@ -1,0 +1,81 @@
+import { parseArgs } from 'node:util';
+import { Lab } from './harness/lab.js';
+import { FULL, QUICK } from './plan.js';
+import { writeDocs } from './report/docs.js';
+import { type Figure, isMissed } from './report/figure.js';
+import { figuresTable, profileTable } from './report/text.js';
+import { batch, check, condition } from './rows/checks.js';
+import { cold } from './rows/cold.js';
+import { engine } from './rows/engine.js';
+import { forwardAuth } from './rows/forward-auth.js';
+import { importUsers } from './rows/import.js';
+import { logins } from './rows/logins.js';
+import { memory } from './rows/memory.js';
+import { rights } from './rows/rights.js';
+import { scale } from './rows/scale.js';
+import { startUp } from './rows/start-up.js';
+import { subscribers } from './rows/subscribers.js';
+
+const ROWS = new Map<string, (lab: Lab) => Promise<Figure[]>>([
+  ['engine', engine],
+  ['check', check],
+  ['batch', batch],
+  ['rights', rights],
+  ['forward-auth', forwardAuth],
+  ['condition', condition],
+  ['subscribers', subscribers],
+  ['import', importUsers],
+  ['scale', scale],
+  ['memory', memory],
+  ['cold', cold],
+  ['logins', logins],
+  ['start-up', startUp],
+]);
+
+const USAGE = `Usage: npm run bench -- [ROW...] [--quick] [--profile]
+
+  ROW        ${[...ROWS.keys()].join(', ')}
+  --quick    Small data and short rounds, only to prove that the benchmark works
+  --profile  Show where the server's time goes, even when the target is met
+
+A full run of every row rewrites the figures in docs/performance.md.
+The row "cold" also measures the PostgreSQL at TEST_DATABASE_URL, if that is set.`;
+
+const flag = { type: 'boolean' } as const;
+const { values, positionals, tokens } = parseArgs({
+  options: { quick: flag, profile: flag, help: flag },
+  strict: false,
+  tokens: true,
+});
+const unknown = tokens.flatMap((token) => {
+  if (token.kind === 'option') return ['quick', 'profile', 'help'].includes(token.name) ? [] : token.rawName;
+  return token.kind === 'positional' && !ROWS.has(token.value) ? token.value : [];
+});
+if (values.help || unknown.length) {
+  console.log(unknown.length ? `Not a row or an option: ${unknown.join(', ')}\n\n${USAGE}` : USAGE);
+  process.exit(unknown.length ? 2 : 0);
+}
+// Ends through `exit`, where the databases are removed.
+for (const signal of ['SIGINT', 'SIGTERM']) process.once(signal, () => process.exit(130));
+
+const lab = new Lab(values.quick ? QUICK : FULL);
+const figures: Figure[] = [];
+for (const [name, measure] of ROWS) {
+  if (positionals.length && !positionals.includes(name)) continue;
+  const start = performance.now();
+  try {
+    for (const figure of await measure(lab)) {
+      if (values.profile || (isMissed(figure) && !values.quick)) figure.hotspots = await figure.profile?.();
+      figures.push(figure);
+    }
+  } finally {
+    await lab.endRow();
+  }
+  console.error(`${name}: ${Math.round((performance.now() - start) / 1000)} s`);
+}
+
+for (const { work, hotspots } of figures)
+  if (hotspots) console.log(`\n${work}\n${profileTable(hotspots, 30)}`);
+console.log(`\n${figuresTable(figures)}`);
+if (values.quick) console.log('\nEvery answer was right. The figures of a quick run mean nothing.');
+else if (positionals.length === 0) writeDocs(figures);

@@ -1,0 +1,45 @@
+// What a team would glue together: Yoga, graphql-shield, jose and CASL.
+import { applyMiddleware } from 'graphql-middleware';
+import { rule, shield } from 'graphql-shield';
+import { createSchema, createYoga } from 'graphql-yoga';
+import { DataSet, type Question } from '../data/data-set.js';
+import { caslDecider } from './casl.js';
+import { listen } from './listen.js';
+import { type Claims, verifyToken } from './stack-tokens.js';
+
+type Context = { user: Claims };
+
+const allows = caslDecider(new DataSet({ ...JSON.parse(process.argv[2] ?? ''), users: 0 }));
+
+const schema = createSchema<Context>({
+  typeDefs: `
+    input ActionRequest { controller: String!, action: String!, index: String, collection: String }
+    type Decision { allowed: Boolean! }
+    type Query {
+      checkRight(request: ActionRequest!): Decision!
+      checkRights(requests: [ActionRequest!]!): [Decision!]!
+    }`,
+  resolvers: {
+    Query: {
+      checkRight: (_root, { request }: { request: Question }, { user }) => ({
+        allowed: allows(user.profileIds, request),
+      }),
+      checkRights: (_root, { requests }: { requests: Question[] }, { user }) =>
+        requests.map((request) => ({ allowed: allows(user.profileIds, request) })),
+    },
+  },
+});
+
+const isSignedIn = rule({ cache: 'contextual' })((_root, _args, { user }: Context) => Boolean(user.sub));
+
+listen(
+  createYoga<object, Context>({
+    schema: applyMiddleware(schema, shield({ Query: { checkRight: isSignedIn, checkRights: isSignedIn } })),
+    context: async ({ request }) => ({
+      user: await verifyToken(request.headers.get('authorization')?.slice('Bearer '.length) ?? ''),
+    }),
+    logging: false,
+    graphiql: false,
+    cors: false,
+  }),
+);

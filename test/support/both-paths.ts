@@ -1,0 +1,102 @@
+import { once } from 'node:events';
+import { createServer } from 'node:http';
+import type { AddressInfo } from 'node:net';
+import { isDeepStrictEqual } from 'node:util';
+import { getOperationAST, parse } from 'graphql';
+import { expect } from 'vitest';
+import { RUNS_BEFORE_COMPILING } from '../../src/graphql/operations.js';
+import type { App } from '../../src/http/app.js';
+import { withFastPath } from '../../src/http/fast-path.js';
+import { sendRaw } from './raw-http.js';
+
+export interface Sent {
+  line?: string;
+  headers?: Record<string, string>;
+  body?: string;
+}
+
+/** One app on two ports: Yoga alone, and Yoga behind the fast path. */
+export async function openBothPaths({ operations, yoga }: App) {
+  let handedOn = 0;
+  const fastPath = withFastPath(operations, (...args) => {
+    handedOn++;
+    return yoga.requestListener(...args);
+  });
+  const servers = [createServer(yoga.requestListener), createServer(fastPath)];
+  await Promise.all(servers.map((server) => once(server.listen(0, '127.0.0.1'), 'listening')));
+
+  const [general, fast] = servers.map((server) => async ({ line = 'POST /graphql', headers, body }: Sent) => {
+    const length = body === undefined ? {} : { 'content-length': String(Buffer.byteLength(body)) };
+    const all = Object.entries({ 'x-request-id': 'same', ...length, ...headers }).flat();
+    const answer = await sendRaw(
+      `http://127.0.0.1:${(server.address() as AddressInfo).port}`,
+      line,
+      all,
+      body,
+    );
+    return { ...answer, headers: { ...answer.headers, date: undefined } };
+  });
+
+  /** The answer, once both paths are seen to give it; `wasFast` says that Yoga had no part in one. */
+  const compare = async (sent: Sent) => {
+    for (let attempt = 1; ; attempt++) {
+      const expected = await general(sent);
+      const before = handedOn;
+      const actual = await fast(sent);
+      // A rate limit's second, or a token, may end between the two.
+      if (!isDeepStrictEqual(actual, expected) && attempt < 4) continue;
+      expect(actual, `The two paths differ on ${sent.body?.slice(0, 300) ?? sent.line}`).toEqual(expected);
+      return { ...actual, wasFast: handedOn === before };
+    }
+  };
+
+  return {
+    general,
+    fast,
+    compare,
+    async warm(sent: Sent): Promise<void> {
+      for (let run = 0; run < RUNS_BEFORE_COMPILING; run++) await general(sent);
+    },
+    close: () => Promise.all(servers.map((server) => once(server.close(), 'close'))),
+  };
+}
+
+const VARIANTS_OF_A_QUERY = 3;
+
+/** Remembers the queries that a test sends, to put them to both paths when it is over. */
+export class Replay {
+  readonly #sent = new Map<string, Sent[]>();
+
+  /** Each outcome of a query is kept apart, so that its refusals are not crowded out. */
+  note(query: string, outcome: string | undefined, sent: Sent): void {
+    const key = `${outcome} ${query}`;
+    const variants = this.#sent.get(key) ?? [];
+    if (variants.length < VARIANTS_OF_A_QUERY) this.#sent.set(key, [...variants, sent]);
+  }
+
+  async run(app: App): Promise<void> {
+    const queries = [...this.#sent.values()].flat().filter(isSmallQuery);
+    this.#sent.clear();
+    if (queries.length === 0 || app.core.draining.signal.aborted || !app.core.feed.isFresh) return;
+    const paths = await openBothPaths(app);
+    try {
+      for (const sent of queries) {
+        const { query, operationName } = JSON.parse(sent.body);
+        if (!app.operations.compiled(query, operationName)) await paths.warm(sent);
+        if (app.operations.compiled(query, operationName)) await paths.compare(sent);
+      }
+    } finally {
+      await paths.close();
+    }
+  }
+}
+
+function isSmallQuery({ body }: Sent): boolean {
+  if (body.length > 20_000) return false;
+  try {
+    const { query, operationName } = JSON.parse(body);
+    return getOperationAST(parse(query), operationName)?.operation === 'query';
+  } catch {
+    return false;
+  }
+}
