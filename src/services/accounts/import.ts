@@ -55,24 +55,6 @@ export async function prepareAccounts(
   return new Map(prepared.map(({ id, account }) => [id, account]));
 }
 
-export async function prepareAccount(
-  core: Core,
-  actor: Actor,
-  id: string,
-  entry: UserEntry,
-  report: Report,
-): Promise<ImportedAccount> {
-  return prepareEntry(
-    core,
-    actor,
-    id,
-    entry,
-    (await findCredentials(core.store.db, [id])).get(id),
-    report,
-    report,
-  );
-}
-
 async function prepareEntry(
   core: Core,
   actor: Actor,

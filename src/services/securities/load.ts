@@ -1,5 +1,6 @@
 import { type Problem, Report } from '../../engine/report.js';
 import { parseSecurities, type Securities } from '../../formats/securities.js';
+import { prepareAccounts } from '../accounts/import.js';
 import type { Core } from '../core.js';
 import { saveDefinitions } from '../definitions/save.js';
 import { loadCollections } from '../documents/load.js';
@@ -14,7 +15,7 @@ import { loadObjects } from '../objects/load.js';
 import { saveProfiles } from '../profiles/save.js';
 import { checkScripts, saveRoles } from '../roles/save.js';
 import { loadRules } from '../rules/load.js';
-import { loadUsers, type OnExistingUsers, prepareUsers } from './users.js';
+import { loadUsers, type OnExistingUsers } from './users.js';
 
 export interface LoadOptions {
   onExistingUsers: OnExistingUsers;
@@ -55,7 +56,7 @@ export async function planLoad(
 ): Promise<(tx: Transaction) => Promise<LoadReport>> {
   const securities = parseSecurities(value, report, core.settings.limits);
   for (const [id, role] of securities.roles) await checkScripts(core, role, report.at('roles', id));
-  const accounts = await prepareUsers(core, actor, securities.users, report.at('users'));
+  const accounts = await prepareAccounts(core, actor, securities.users, report.at('users'));
 
   return async (tx) => {
     rejectUnreadEntries(tx, report);

@@ -1,29 +1,13 @@
 import type { Report } from '../../engine/report.js';
 import type { UserEntry } from '../../formats/user.js';
-import { type ImportedAccount, importAccounts, prepareAccount } from '../accounts/import.js';
-import type { Core } from '../core.js';
-import type { Actor, Transaction } from '../log/transaction.js';
+import { type ImportedAccount, importAccounts } from '../accounts/import.js';
+import type { Transaction } from '../log/transaction.js';
 import { findUsers } from '../users/rows.js';
 import { saveUsers, type UserWrite } from '../users/save.js';
 
 export type OnExistingUsers = 'FAIL' | 'SKIP' | 'OVERWRITE';
 
 type Entries = ReadonlyMap<string, UserEntry>;
-
-/** Checks and hashes the credentials and keys of a file's users, before the lock is taken. */
-export async function prepareUsers(
-  core: Core,
-  actor: Actor,
-  users: Entries,
-  report: Report,
-): Promise<Map<string, ImportedAccount>> {
-  const accounts = new Map<string, ImportedAccount>();
-  for (const [id, entry] of users) {
-    if (entry.credentials.size === 0 && entry.apiKeys.length === 0) continue;
-    accounts.set(id, await prepareAccount(core, actor, id, entry, report.at(id)));
-  }
-  return accounts;
-}
 
 export async function loadUsers(
   tx: Transaction,

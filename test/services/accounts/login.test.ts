@@ -52,6 +52,14 @@ describe('a login', () => {
     expect((await refusal('local', [])).code).toBe('BAD_USER_INPUT');
   });
 
+  it('does not repeat a password from a variable of the wrong type', async () => {
+    const answers = [
+      await server.anonymous.refused(LOGIN, { username: 'root', password: 73914628 }),
+      await server.anonymous.refused(LOGIN, { username: 'root', password: ['73914628; Or'] }),
+    ];
+    for (const { message } of answers) expect(message).toMatch(/^\D*String cannot represent\D*$/);
+  });
+
   it('goes to the log, as does a failure, without a name that nobody has', async () => {
     server.logs.length = 0;
     await tryLogin(server, 'root', ADMIN.password, '10.0.0.1');
