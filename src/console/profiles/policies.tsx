@@ -64,7 +64,7 @@ function Policy({
         onChange={(text) => onChange({ ...value, roleId: text })}
         suggestions={useRoleIds(roleId)}
       />
-      <div className="field">
+      <div className="field reach">
         <span className="label">{restrictedTo.length ? 'Applies only in' : 'Applies'}</span>
         <div className="stack tight">
           {restrictedTo.map((restriction, position) => (

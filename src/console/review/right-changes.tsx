@@ -1,41 +1,66 @@
-import { Minus, Plus } from 'lucide-react';
 import type { ReactNode } from 'react';
-import type { MovedFragment as RightChange } from '../generated/operations.js';
+import type {
+  MovedFragment as RightChange,
+  RuleMovesFragment as RuleChanges,
+} from '../generated/operations.js';
 import { placeOf } from '../rights/rights-table.js';
-import { Badge } from '../ui/badge.js';
+import { Line, type Move } from './effect.js';
 
-export function RightChanges({ gained, lost }: { gained: RightChange[]; lost: RightChange[] }): ReactNode {
+interface RightChangesProps {
+  gained: RightChange[];
+  lost: RightChange[];
+  conditionsChanged: string[];
+  rules: RuleChanges | null;
+}
+
+export function RightChanges({ gained, lost, conditionsChanged, rules }: RightChangesProps): ReactNode {
   return (
-    <ul className="right-changes">
-      <Lines isGain changes={gained} />
-      <Lines isGain={false} changes={lost} />
-    </ul>
+    <>
+      <Lines move="Gains" changes={gained} />
+      <Lines move="Loses" changes={lost} />
+      <Line move="Differs" names={conditionsChanged} terms="under another condition" />
+      {rules ? (
+        <RuleLines {...rules} />
+      ) : (
+        <li className="muted">You may not see whether their request rules change.</li>
+      )}
+    </>
+  );
+}
+
+function RuleLines({ gained, lost, changed, rootBefore, rootAfter }: RuleChanges): ReactNode {
+  return (
+    <>
+      {rootBefore !== rootAfter && (
+        <Line
+          move={rootAfter ? 'Gains' : 'Loses'}
+          names={['every HTTP request']}
+          terms="through the root role"
+        />
+      )}
+      <Line move="Gains" names={gained} terms="among request rules" />
+      <Line move="Loses" names={lost} terms="among request rules" />
+      <Line move="Differs" names={changed} terms="among request rules" />
+    </>
   );
 }
 
 /** Changes that hold in the same place and in the same way make one line. */
-function Lines({ isGain, changes }: { isGain: boolean; changes: RightChange[] }): ReactNode {
+function Lines({ move, changes }: { move: Move; changes: RightChange[] }): ReactNode {
   const lines = new Map<string, Set<string>>();
+  const wholly = changes.filter(
+    ({ index, except, exceptAt }) => index === null && !except.length && !exceptAt.length,
+  );
   for (const change of changes) {
-    const terms = termsOf(change);
+    // An action that another line gives, or takes, everywhere would only confuse as an exception.
+    const except = change.except.filter(
+      (name) => !wholly.some((other) => nameOf(other) === name && other.after === change.after),
+    );
+    const terms = termsOf({ ...change, except });
     lines.set(terms, (lines.get(terms) ?? new Set()).add(nameOf(change)));
   }
-  const tone = isGain ? 'good' : 'bad';
   return [...lines].map(([terms, names]) => (
-    <li key={terms}>
-      <strong className={tone}>
-        {isGain ? <Plus /> : <Minus />}
-        {isGain ? 'Gains' : 'Loses'}
-      </strong>{' '}
-      <span className="badges">
-        {[...names].map((name) => (
-          <Badge key={name} tone={tone}>
-            {name}
-          </Badge>
-        ))}{' '}
-        <span>{terms}</span>
-      </span>
-    </li>
+    <Line key={terms} move={move} names={[...names]} terms={terms} />
   ));
 }
 
@@ -44,13 +69,14 @@ function nameOf({ controller, action }: RightChange): string {
 }
 
 function termsOf(change: RightChange): string {
-  const { index, except, exceptAt, before, after } = change;
+  const { index, except, exceptAt, before, after, plugins } = change;
   return [
     index === null ? 'everywhere' : `in ${placeOf(change)}`,
     exceptAt.length > 0 && `but not in ${exceptAt.map(placeOf).join(', ')}`,
     except.length > 0 && `except ${except.join(', ')}`,
     after === 'CONDITIONAL' && (before ? 'unless a condition holds' : 'if a condition holds'),
     before === 'CONDITIONAL' && (after ? 'no longer under a condition' : 'which was under a condition'),
+    plugins.length > 0 && `subject to the plugin ${plugins.join(', ')}`,
   ]
     .filter(Boolean)
     .join(', ');

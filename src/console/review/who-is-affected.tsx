@@ -1,102 +1,91 @@
-import { IdCard, Users } from 'lucide-react';
+import { IdCard, Share2, Users } from 'lucide-react';
 import type { ReactNode } from 'react';
 import { sameJson } from '../../engine/json.js';
 import { ANONYMOUS_ID } from '../../engine/roles/definitions.js';
 import { count } from '../ui/format.js';
 import { Notice } from '../ui/states.js';
+import { Effect, Line, Rest } from './effect.js';
 import type { Effects } from './effects.js';
 import { RightChanges } from './right-changes.js';
 
 const MOST_NAMED = 5;
-const BEYOND_ROLES = ['GRANT', 'GROUP', 'RULE', 'COLLECTION'];
 
 type Cohort = NonNullable<Effects['cohorts']>['nodes'][number];
 
 /** A part that the user may not read is null, and is never shown as "nobody". */
-export function WhoIsAffected({
-  effects: { cohorts, users, profiles, report },
-}: {
-  effects: Effects;
-}): ReactNode {
-  const goesBeyondRoles = report.tallies.some(({ kind }) => BEYOND_ROLES.includes(kind));
+export function WhoIsAffected({ effects }: { effects: Effects }): ReactNode {
+  const { cohorts, users, profiles } = effects;
   return (
     <>
       <section className="stack tight">
         <h3>Who gains and loses what</h3>
-        {!cohorts || !users ? (
+        {cohorts && users ? (
+          <p className="muted">
+            {users.totalCount
+              ? `This changes the rights of ${count(users.totalCount, 'user')}.`
+              : 'No user gains or loses an action.'}
+          </p>
+        ) : (
           <Notice tone="warning">
             You may not see which users this affects. It needs security:searchUsers and
             security:getUserRights.
           </Notice>
-        ) : (
-          <p className="muted">
-            {users.totalCount
-              ? `The actions of ${count(users.totalCount, 'user')} change.`
-              : 'No user gains or loses an action.'}
-            {goesBeyondRoles &&
-              ' Changes to grants, groups, rules and guards are not counted here: see what is written, below.'}
-          </p>
         )}
         {cohorts?.nodes.map((cohort) => (
-          <Effect
-            key={cohort.sampleUserIds[0]}
-            icon={<Users />}
-            title={namesOf(cohort)}
-            detail={moveOf(cohort)}
-          >
+          <Effect key={cohort.sampleUserIds[0]} icon={Users} title={namesOf(cohort)} detail={moveOf(cohort)}>
             <RightChanges {...cohort} />
           </Effect>
         ))}
-        {cohorts && (
-          <Rest
-            connection={cohorts}
-            noun="more combination of profiles"
-            nouns="more combinations of profiles"
-          />
-        )}
+        <Rest of={cohorts} what="Combinations of profiles" />
       </section>
       {profiles && profiles.totalCount > 0 && (
         <details open={!cohorts?.totalCount}>
-          <summary>By profile: {count(profiles.totalCount, 'changes', 'change')}</summary>
+          <summary>By profile ({profiles.totalCount.toLocaleString('en')})</summary>
           <div className="stack tight">
             {profiles.nodes.map(({ profileId, userCount, ...changes }) => (
               <Effect
                 key={profileId}
-                icon={<IdCard />}
+                icon={IdCard}
                 title={profileId}
                 detail={userCount === null ? '' : `held by ${count(userCount, 'user')}`}
               >
                 <RightChanges {...changes} />
               </Effect>
             ))}
-            <Rest connection={profiles} noun="more profile" />
+            <Rest of={profiles} what="Profiles" />
           </div>
         </details>
       )}
+      <Sharing {...effects} />
     </>
   );
 }
 
-function Effect(props: { icon: ReactNode; title: string; detail: string; children: ReactNode }): ReactNode {
+function Sharing({ grants, groups, report }: Effects): ReactNode {
+  const touches = (kind: string): boolean => report.tallies.some((tally) => tally.kind === kind);
+  if (!touches('GRANT') && !touches('GROUP')) return null;
   return (
-    <div className="effect boxed">
-      <div className="row">
-        {props.icon}
-        <strong>{props.title}</strong>
-        <span className="muted">{props.detail}</span>
-      </div>
-      {props.children}
-    </div>
+    <section className="stack tight">
+      <h3>Sharing</h3>
+      {((touches('GRANT') && !grants) || (touches('GROUP') && !groups)) && (
+        <Notice tone="warning">You may not see all the changes to grants and groups.</Notice>
+      )}
+      {grants?.nodes.map(({ object, principal, gained, lost }) => (
+        <Effect key={`${object}\n${principal}`} icon={Share2} title={principal}>
+          <Line move="Gains" names={gained} terms={`on ${object}`} />
+          <Line move="Loses" names={lost} terms={`on ${object}`} />
+        </Effect>
+      ))}
+      <Rest of={grants} what="Grants" />
+      {groups?.nodes.map(({ groupId, joined, left }) => (
+        <Effect key={groupId} icon={Users} title={groupId}>
+          <Line move="Gains" names={joined} terms="among its members" />
+          <Line move="Loses" names={left} terms="among its members" />
+        </Effect>
+      ))}
+      <Rest of={groups} what="Groups" />
+    </section>
   );
-}
-
-function Rest(props: {
-  connection: { totalCount: number; nodes: unknown[] };
-  noun: string;
-  nouns?: string;
-}): ReactNode {
-  const rest = props.connection.totalCount - props.connection.nodes.length;
-  return rest > 0 && <Notice tone="warning">Not shown: {count(rest, props.noun, props.nouns)}.</Notice>;
 }
 
 function namesOf({ sampleUserIds, userCount }: Cohort): string {

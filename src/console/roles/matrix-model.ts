@@ -26,15 +26,16 @@ export interface MatrixRow {
 export function buildMatrix(
   controllers: Controllers,
   catalogue: readonly CatalogueController[],
+  leading: readonly string[] = [],
 ): MatrixRow[] {
   const policy = unrestricted('', { controllers });
   const known = new Map(catalogue.map((entry) => [entry.name, entry]));
-  // An application's own controllers come first: they are what most roles are about.
+  // An application's own controllers come before ours: they are what most roles are about.
   const registered = catalogue.filter(({ builtIn }) => !builtIn).map(({ name }) => name);
   const unknown = Object.keys(controllers).filter((name) => !known.has(name));
   const builtIn = catalogue.filter(({ builtIn }) => builtIn).map(({ name }) => name);
 
-  return [...new Set(['*', ...registered, ...unknown, ...builtIn])].map((controller) => {
+  return [...new Set(['*', ...leading, ...registered, ...unknown, ...builtIn])].map((controller) => {
     const entry = known.get(controller);
     const named = own(controllers, controller)?.actions ?? {};
     const descriptions = new Map(entry?.actions.map(({ name, description }) => [name, description]));

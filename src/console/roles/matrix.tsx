@@ -29,6 +29,8 @@ export function Matrix({ controllers, onChange, isReadOnly }: MatrixProps): Reac
   const [onlySet, setOnlySet] = useState(false);
   const [adding, setAdding] = useState(false);
   const [scripted, setScripted] = useState<Cell>();
+  // As it was when the screen opened, so that no row moves under the pointer.
+  const [leading] = useState(Object.keys(controllers));
 
   const set = (cell: Pick<Cell, 'controller' | 'action'>, value: ActionValue | undefined): void =>
     onChange(withAction(controllers, cell, value));
@@ -38,12 +40,25 @@ export function Matrix({ controllers, onChange, isReadOnly }: MatrixProps): Reac
     `${controller}:${action}`.toLowerCase().includes(search.trim().toLowerCase()) &&
     !(onlySet && state === 'unset');
 
-  const matrix = buildMatrix(controllers, catalogue);
+  const matrix = buildMatrix(controllers, catalogue, leading);
   const rows = matrix.filter(({ cells }) => cells.some(isShown));
   const conditions = matrix.flatMap(({ cells }) => cells).filter(({ value }) => typeof value === 'object');
 
   return (
     <>
+      {conditions.length > 0 && (
+        <Card title="Conditions" lead="Each grants its action only when its script returns true.">
+          {conditions.map((cell) => (
+            <div key={`${cell.controller}\n${cell.action}`} className="stack tight">
+              <div className="row spread">
+                <code>{`${cell.controller}:${cell.action}`}</code>
+                {!isReadOnly && <Button onPress={() => setScripted(cell)}>Edit condition</Button>}
+              </div>
+              <pre className="code-block">{typeof cell.value === 'object' && cell.value.test}</pre>
+            </div>
+          ))}
+        </Card>
+      )}
       <div className="row filters">
         <SearchInput label="Find an action" value={search} onChange={setSearch} />
         <Check label="Only what this role affects" value={onlySet} onChange={setOnlySet} />
@@ -68,19 +83,6 @@ export function Matrix({ controllers, onChange, isReadOnly }: MatrixProps): Reac
         ))}
         {rows.length === 0 && <Empty icon={SearchX} title="No action matches" />}
       </Card>
-      {conditions.length > 0 && (
-        <Card title="Conditions" lead="Each grants its action only when its script returns true.">
-          {conditions.map((cell) => (
-            <div key={`${cell.controller}\n${cell.action}`} className="stack tight">
-              <div className="row spread">
-                <code>{`${cell.controller}:${cell.action}`}</code>
-                {!isReadOnly && <Button onPress={() => setScripted(cell)}>Edit condition</Button>}
-              </div>
-              <pre className="code-block">{typeof cell.value === 'object' && cell.value.test}</pre>
-            </div>
-          ))}
-        </Card>
-      )}
       {scripted && (
         <ConditionDialog
           cell={scripted}

@@ -1,5 +1,5 @@
 import { Can } from 'grantor/react';
-import { Database, Plus } from 'lucide-react';
+import { Database, Pencil, Plus } from 'lucide-react';
 import { type ReactNode, useState } from 'react';
 import { useRead, useWrite } from '../api/hooks.js';
 import { useCollectionNames } from '../api/names.js';
@@ -53,7 +53,7 @@ export function CollectionList(): ReactNode {
     return (
       <>
         <Can controller="security" action="setCollectionGuard">
-          <Button tone="quiet" onPress={() => setOpen(collection)}>
+          <Button tone="quiet" icon={Pencil} onPress={() => setOpen(collection)}>
             Change guard
           </Button>
         </Can>

@@ -49,7 +49,8 @@ function Workspace(): ReactNode {
           <Outlet key={screen} />
         )}
       </main>
-      <ScrollRestoration />
+      {/* Every page load has the key "default", whatever its URL. */}
+      <ScrollRestoration getKey={({ key }) => (key === 'default' ? location.href : key)} />
     </div>
   );
 }

@@ -13,6 +13,7 @@ import { Empty, Loaded, Notice } from '../ui/states.js';
 const WHO_CAN = gql(`query WhoCan($request: ActionRequest!, $first: Int, $after: String) {
   whoCan(request: $request) {
     anonymous
+    plugins
     profiles(first: 6) { totalCount nodes { id } }
     users(first: $first, after: $after) { nodes { id value profileIds } totalCount pageInfo { hasNextPage endCursor } }
   }
@@ -31,11 +32,17 @@ export function WhoCan({ request }: { request: ActionRequest }): ReactNode {
   return (
     <Card flush title="Who can" lead={lead}>
       <Loaded query={query}>
-        {({ whoCan: { anonymous, users } }) => (
+        {({ whoCan: { anonymous, plugins, users } }) => (
           <>
+            {plugins.length > 0 && (
+              <Notice>A plugin has a say here, and is not asked for this list: {plugins.join(', ')}.</Notice>
+            )}
             {anonymous && (
               <Notice tone="warning">
-                Anyone who is not logged in can{anonymous === 'CONDITIONAL' && ', if a condition holds'}.
+                Anyone who is not logged in can
+                {anonymous === 'CONDITIONAL' &&
+                  (plugins.length ? ', if a condition or plugin agrees' : ', if a condition holds')}
+                .
               </Notice>
             )}
             <PagedTable
@@ -63,7 +70,9 @@ export function WhoCan({ request }: { request: ActionRequest }): ReactNode {
                     value === 'ALLOWED' ? (
                       <Badge tone="good">Always</Badge>
                     ) : (
-                      <Badge tone="maybe">If a condition holds</Badge>
+                      <Badge tone="maybe">
+                        {plugins.length ? 'If a condition or plugin agrees' : 'If a condition holds'}
+                      </Badge>
                     ),
                 },
               ]}
