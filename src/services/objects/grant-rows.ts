@@ -52,20 +52,28 @@ export async function writeGrants(
     tx.record('grant', object, was, is);
   }
   for (const some of chunks(removed, 5000)) {
-    const keys = some.map(({ object, permission, principal }) => [object, permission, principal]);
-    const rows = rowsSql(tx.dialect, ['object', 'permission', 'principal'], keys);
+    const keys = some.map(({ object, permission, principal }) => [...placeOf(object), permission, principal]);
+    const rows = rowsSql(tx.dialect, ['object', 'parent', 'name', 'permission', 'principal'], keys);
     await execute(
       tx.db,
       tx.dialect,
-      sql`DELETE FROM "Grant" WHERE (object, permission, principal) IN (${rows})`,
+      sql`DELETE FROM "Grant" WHERE (object, parent, name, permission, principal) IN (${rows})`,
     );
   }
   await insertMany(tx.db, tx.dialect, 'Grant', added.map(grantToRow));
 }
 
+/**
+ * The columns `object`, `parent` and `name`. A look-up gives all three, so that it is exact in whichever
+ * index is used: PostgreSQL may rate them alike, and then read through all the grants of a principal.
+ */
+export function placeOf(object: string): [object: string, parent: string, name: string] {
+  return [object, parentOf(object) ?? '', nameOf(object)];
+}
+
 export function grantToRow(grant: Grant): Row {
-  const { object, principal } = grant;
-  return { ...grant, parent: parentOf(object) ?? '', name: nameOf(object), ...foreignKeyOf(principal) };
+  const [, parent, name] = placeOf(grant.object);
+  return { ...grant, parent, name, ...foreignKeyOf(grant.principal) };
 }
 
 function* beyond(object: string, these: Grants, others: Grants): Iterable<Grant> {

@@ -7,6 +7,7 @@ import {
 import { queryRows, sql } from '../../store/filter-sql/sql.js';
 import type { Db, Dialect } from '../../store/store.js';
 import type { Subject } from '../subjects.js';
+import { placeOf } from './grant-rows.js';
 import { rowsSql } from './list-sql.js';
 import { heldSql } from './principals.js';
 
@@ -20,8 +21,6 @@ export interface Holdings {
 /** A row with no object only names a principal. */
 type Row = Omit<Grant, 'object'> & { object: string | null; parent: string | null };
 
-const COLUMNS = ['path', 'permission'];
-
 /**
  * One statement, so one state of the database. It probes an index once for each wanted grant and held
  * principal, so its cost does not grow with the grants that are stored.
@@ -33,19 +32,22 @@ export async function findHoldings(
   wanted: readonly SufficientGrant[],
 ): Promise<Holdings> {
   const unique = [...new Map(wanted.map((each) => [keyOf(each), each])).values()];
-  const onObjects = unique.flatMap((each) => ('object' in each ? [[each.object, each.permission]] : []));
+  const onObjects = unique.flatMap((each) =>
+    'object' in each ? [[...placeOf(each.object), each.permission]] : [],
+  );
   const onChildren = unique.flatMap((each) => ('childOf' in each ? [[each.childOf, each.permission]] : []));
   // Subqueries rather than joins: a planner may answer a join by reading the whole table.
   const rows = await queryRows<Row>(
     db,
     dialect,
     sql`WITH ${heldSql(subject)},
-      exact AS MATERIALIZED (${rowsSql(dialect, COLUMNS, onObjects)}),
-      beneath AS MATERIALIZED (${rowsSql(dialect, COLUMNS, onChildren)})
+      exact AS MATERIALIZED (${rowsSql(dialect, ['path', 'parent', 'name', 'permission'], onObjects)}),
+      beneath AS MATERIALIZED (${rowsSql(dialect, ['path', 'permission'], onChildren)})
     SELECT object, parent, permission, principal FROM (
       SELECT CAST(NULL AS text) AS parent, w.permission, h.principal, (
         SELECT g.object FROM "Grant" g
-        WHERE g.object = w.path AND g.permission = w.permission AND g.principal = h.principal
+        WHERE g.object = w.path AND g.parent = w.parent AND g.name = w.name
+          AND g.permission = w.permission AND g.principal = h.principal
       ) AS object FROM exact w CROSS JOIN held h
       UNION ALL
       SELECT w.path, w.permission, h.principal, (

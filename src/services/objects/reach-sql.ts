@@ -84,6 +84,7 @@ async function firstNames(
 function grantedSql(dialect: Dialect, listPath: string, permissions: string[], principals: string[]): Sql {
   return sql`(SELECT 1 FROM "Grant" g
     WHERE g.object = CAST(${descendantRange(listPath).gt} AS text) || t.id
+      AND g.parent = ${listPath} AND g.name = t.id
       AND ${amongSql(dialect, sql`g.permission`, permissions)}
       AND ${amongSql(dialect, sql`g.principal`, principals)}
     LIMIT 1) IS NOT NULL`;
