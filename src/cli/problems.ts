@@ -19,3 +19,10 @@ export function locateError(error: unknown, locate: Locate): unknown {
     problems: problems.map(({ path, message }) => ({ ...locate(path), path: [...path], message })),
   });
 }
+
+/** For an answer to a prompt: its place in a mutation's input means nothing to whoever typed it. */
+export function throwWithoutPlaces(error: unknown): never {
+  if (!(error instanceof GrantorError) || !Array.isArray(error.details.problems)) throw error;
+  const lines = (error.details.problems as unknown as Problem[]).map(({ message }) => message);
+  throw new GrantorError(error.code, error.id, lines.join('\n'), error.details);
+}

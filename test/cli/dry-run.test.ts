@@ -75,10 +75,23 @@ test('many users hide no rule, what is left out is counted, and no password is s
     },
   });
   const { stdout, stderr } = await run(['import', 'many.json', '--dry-run']);
-  expect(stdout).toContain('+ rule open\n');
-  expect(stdout).toContain('…and 2 more changes.');
+  expect(stdout).toContain('\n  + rule open\n');
+  expect(stdout).toContain('user (anonymous) (profiles: anonymous)\n      + rule open\n');
+  expect(stdout).toContain('…and 2 more.');
   expect(stdout).toContain('users a, b, c (profiles: none -> default)');
   expect(stdout + stderr).not.toContain('never to be printed');
+});
+
+test('shows a changed condition, a new administrator, and more than a default page of changes', async () => {
+  const { server, write, run } = await operator();
+  const clerk = (test: string) => ({ clerk: { controllers: { document: { actions: { get: { test } } } } } });
+  await server.admin.load({ ...BEFORE, roles: clerk('return false') });
+  const users = Object.fromEntries(Array.from({ length: 150 }, (_, n) => [`u${n}`, holder('admin')]));
+  write({ 'next.json': { roles: clerk('return true'), users } });
+  const { stdout } = await run(['import', 'next.json', '--dry-run']);
+  expect(stdout).toContain('~ document:get; under another condition\n');
+  expect(stdout).toContain('and 140 more (profiles: none -> admin)\n      + *:*\n      + every HTTP request');
+  expect(stdout).toContain('+ user u149\n');
 });
 
 test.each([

@@ -11,7 +11,8 @@ test('init-admin locks a new server and logs in, once', async () => {
     status: 2,
     stderr: 'Standard input holds no password.\n',
   });
-  expect((await run(['init-admin', 'ada', '--id', 'ada'], { stdin: `${PASSWORD}\r\n` })).status).toBe(0);
+  expect((await run(['init-admin', 'ada'], { stdin: 'short' })).stderr).toMatch(/^A password needs at least/);
+  expect((await run(['init-admin', 'ada'], { stdin: `${PASSWORD}\r\n` })).status).toBe(0);
   expect((await run(['check', 'security:createUser'])).status).toBe(0);
   expect((await run(['check', 'security:createUser', '--anonymous'])).status).toBe(1);
   expect(await (await server.login('ada')).run('{ me { id } }')).toEqual({ me: { id: 'ada' } });

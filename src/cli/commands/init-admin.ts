@@ -2,6 +2,7 @@ import type { Command } from 'commander';
 import { GrantorError } from '../../engine/errors.js';
 import { examples } from '../help.js';
 import { print } from '../output.js';
+import { throwWithoutPlaces } from '../problems.js';
 import { askNewPassword, askUsername, PASSWORD_NOTE } from '../prompts.js';
 import { type Remote, remoteAt, serverUrl, withUrlFlag } from '../remote.js';
 import { openSession } from '../session.js';
@@ -20,7 +21,7 @@ export function addInitAdmin(program: Command): void {
     .command('init-admin')
     .description("Create a new server's first administrator, lock it, and log in")
     .argument('[username]')
-    .option('--id <id>', "The user's id (default: a random one)")
+    .option('--id <id>', "The user's id (default: the username)")
     .option('--json', 'Print the token as JSON, and save nothing');
   withUrlFlag(command)
     .addHelpText(
@@ -31,7 +32,9 @@ export function addInitAdmin(program: Command): void {
       const remote = remoteAt(serverUrl(command));
       await requireFirstRun(remote);
       const credentials = { username: await askUsername(given), password: await askNewPassword() };
-      await remote.request(CREATE, { ...credentials, id });
+      await remote
+        .request(CREATE, { ...credentials, id: id ?? credentials.username })
+        .catch(throwWithoutPlaces);
       if (!json) print(`Created the administrator ${credentials.username}, and locked the built-in roles.`);
       await openSession(remote, credentials, json);
     });

@@ -4,6 +4,7 @@ import type { Core } from '../../services/core.js';
 import { examples, jsonOption } from '../help.js';
 import { onDatabase } from '../offline.js';
 import { print, printJson, remark } from '../output.js';
+import { throwWithoutPlaces } from '../problems.js';
 import { askNewPassword, askUsername, PASSWORD_NOTE } from '../prompts.js';
 import { settingsOf, withSettingFlags } from '../settings.js';
 
@@ -28,7 +29,10 @@ export function addResetPassword(program: Command): void {
       await onDatabase(settings, async (core) => {
         const username = await askUsername(given);
         await requireUsername(core, username);
-        const { id, disabled } = await setPasswordAsOperator(core, username, await askNewPassword());
+        const password = await askNewPassword();
+        const { id, disabled } = await setPasswordAsOperator(core, username, password).catch(
+          throwWithoutPlaces,
+        );
         if (json) printJson({ userId: id, disabled });
         else print(`Set the password of ${username}, and ended their sessions.`);
         if (disabled) remark('warning: This user is disabled, and cannot log in until enabled.', 'yellow');

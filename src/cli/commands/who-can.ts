@@ -13,6 +13,7 @@ import { printTable } from '../table.js';
 
 interface Answer {
   anonymous: RightValue | null;
+  plugins: string[];
   profiles: Grantee[];
   users: GrantedUser[];
 }
@@ -64,12 +65,14 @@ async function ask(
       update(`Listed ${nodes.length} ${list}`);
     }
   }
-  const profiles = await all('profiles');
-  const anonymous = profiles.find(({ id }) => id === 'anonymous')?.value ?? null;
-  return { anonymous, profiles, users: await all('users') };
+  const { whoCan } = await remote.request<{ whoCan: Pick<Answer, 'anonymous' | 'plugins'> }>(
+    'query WhoCan($request: ActionRequest!) { whoCan(request: $request) { anonymous plugins } }',
+    { request },
+  );
+  return { ...whoCan, profiles: await all('profiles'), users: await all('users') };
 }
 
-function printAnswer({ anonymous, profiles, users }: Answer): void {
+function printAnswer({ anonymous, plugins, profiles, users }: Answer): void {
   if (profiles.length === 0) {
     print('Nobody.');
     return;
@@ -85,4 +88,5 @@ function printAnswer({ anonymous, profiles, users }: Answer): void {
   const found = `${count(profiles.length, 'profile')}, ${count(users.length, 'user')}`;
   if (anonymous) print(`${found}, and anyone who is not logged in.`, 'yellow');
   else print(`${found}.`);
+  if (plugins.length > 0) print(`Plugins have a say in each request: ${plugins.join(', ')}.`);
 }

@@ -8,31 +8,27 @@ const TONES: Record<Difference['sign'], Tone> = { '+': 'green', '-': 'red', '~':
 
 export function printPreview({ policyEdits, objectEdits, accountEdits, profiles, cohorts }: Preview): void {
   print('What would be written', 'bold');
-  for (const edits of [policyEdits, objectEdits, accountEdits]) printEach(edits, 'change', printEdit);
+  for (const edits of [policyEdits, objectEdits, accountEdits]) printEach(edits, printEdit);
   print();
   print('Who gains and loses', 'bold');
-  printEach(profiles, 'profile', (effect) =>
+  printEach(profiles, (effect) =>
     printEffect(`profile ${effect.profileId} (${count(effect.userCount, 'user')})`, effect),
   );
-  printEach(cohorts, 'user group', (effect) => printEffect(describeCohort(effect), effect));
-  if (profiles.totalCount + cohorts.totalCount === 0) print('  Roles would grant everyone the same actions.');
+  printEach(cohorts, (effect) => printEffect(describeCohort(effect), effect));
+  if (profiles.totalCount + cohorts.totalCount === 0)
+    print('  No action or request rule would change for anyone.');
   print();
 }
 
-function printEach<Node>(
-  { nodes, totalCount }: Listing<Node>,
-  noun: string,
-  each: (node: Node) => void,
-): void {
+function printEach<Node>({ nodes, totalCount }: Listing<Node>, each: (node: Node) => void): void {
   for (const node of nodes) each(node);
-  if (totalCount > nodes.length)
-    print(`  …and ${count(totalCount - nodes.length, `more ${noun}`)}.`, 'yellow');
+  if (totalCount > nodes.length) print(`  …and ${totalCount - nodes.length} more.`, 'yellow');
 }
 
 function printEdit({ kind, subjectId, before, after }: PreviewedEdit): void {
   const sign = before === null ? '+' : after === null ? '-' : '~';
   print(`  ${sign} ${words(kind)} ${subjectId}`, TONES[sign]);
-  for (const { sign, text } of differences(before, after)) print(`      ${sign} ${text}`, TONES[sign]);
+  for (const { sign, text } of differences(before, after)) printDetail(sign, text);
 }
 
 function describeCohort({
@@ -47,10 +43,20 @@ function describeCohort({
   return `${userCount === 1 ? 'user' : 'users'} ${names}${others} (profiles: ${was === is ? is : `${was} -> ${is}`})`;
 }
 
-function printEffect(who: string, { gained, lost }: Effect): void {
+function printEffect(who: string, { gained, lost, conditionsChanged, rules }: Effect): void {
   print(`  ${who}`);
-  for (const change of gained) print(`      + ${describeChange(change)}`, 'green');
-  for (const change of lost) print(`      - ${describeChange(change)}`, 'red');
+  for (const change of gained) printDetail('+', describeChange(change));
+  for (const change of lost) printDetail('-', describeChange(change));
+  for (const right of conditionsChanged) printDetail('~', `${right}; under another condition`);
+  for (const id of rules.gained) printDetail('+', `rule ${id}`);
+  for (const id of rules.lost) printDetail('-', `rule ${id}`);
+  for (const id of rules.changed) printDetail('~', `rule ${id}`);
+  if (rules.rootBefore !== rules.rootAfter)
+    printDetail(rules.rootAfter ? '+' : '-', 'every HTTP request, by the root role');
+}
+
+function printDetail(sign: Difference['sign'], text: string): void {
+  print(`      ${sign} ${text}`, TONES[sign]);
 }
 
 function describeChange(change: RightChange): string {

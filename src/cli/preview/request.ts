@@ -1,6 +1,7 @@
 import type { Problem } from '../../engine/report.js';
 import type { RightChange } from '../../engine/roles/diff.js';
 import type { Edit } from '../../services/log/change.js';
+import type { RuleChanges } from '../../services/preview/rules.js';
 import type { Tally } from '../../services/securities/load.js';
 import { requestPage } from '../pages.js';
 import type { Remote } from '../remote.js';
@@ -22,6 +23,8 @@ export interface Effect {
   userCount: number;
   gained: RightChange[];
   lost: RightChange[];
+  conditionsChanged: string[];
+  rules: RuleChanges;
 }
 
 export interface CohortEffect extends Effect {
@@ -43,19 +46,20 @@ export interface Preview {
 
 export const REPORT_FIELDS = 'problems { path message } tallies { kind created updated deleted }';
 
+const EFFECT_FIELDS =
+  'userCount gained { ...Change } lost { ...Change } conditionsChanged rules { gained lost changed rootBefore rootAfter }';
+
 // Each further page would rehearse the whole import again, so only the first is read. The edits are
-// in three lists, so that thousands of users cannot push a rule off that page.
+// in three lists, so that thousands of users cannot push a rule off that page. Large pages of
+// effects would be over the server's limit on cost.
 const PREVIEW = `query Preview($securities: JSON!, $onExistingUsers: OnExistingUsers!, $strict: Boolean, $first: Int) {
   preview: previewSecurities(securities: $securities, onExistingUsers: $onExistingUsers, strict: $strict) {
     report { ${REPORT_FIELDS} }
     policyEdits: edits(first: $first, kinds: [ROLE, PROFILE, RULE, MAPPING, CONTROLLER, PERMISSION, COLLECTION]) { ...Edits }
     objectEdits: edits(first: $first, kinds: [GROUP, GRANT]) { ...Edits }
     accountEdits: edits(first: $first, kinds: [USER, CREDENTIAL, SESSION, API_KEY]) { ...Edits }
-    profiles(first: $first) { totalCount nodes { profileId userCount gained { ...Change } lost { ...Change } } }
-    cohorts(first: $first) {
-      totalCount
-      nodes { userCount sampleUserIds profileIdsBefore profileIdsAfter gained { ...Change } lost { ...Change } }
-    }
+    profiles { totalCount nodes { profileId ${EFFECT_FIELDS} } }
+    cohorts { totalCount nodes { sampleUserIds profileIdsBefore profileIdsAfter ${EFFECT_FIELDS} } }
   }
 }
 fragment Edits on EditConnection { totalCount nodes { kind subjectId before after } }
