@@ -20,7 +20,12 @@ const SECURITIES = {
   groups: { 'group:editors': ['account:ada', 'profile:admin'] },
   objects: { '/blog/posts': { create: ['group:editors'], read: ['account:bob'] } },
   rules: {
-    blog: { roles: ['member'], predicate: "path-prefix('/blog')", priority: 1, readFilter: { author: '%USER' } },
+    blog: {
+      roles: ['member'],
+      predicate: "path-prefix('/blog')",
+      priority: 1,
+      readFilter: { author: '%USER' },
+    },
   },
   collections: { blog: { posts: { guard: 'SHARED' }, drafts: { guard: 'PRIVATE' } } },
 };

@@ -4,7 +4,13 @@ import { existsSync, mkdirSync, readFileSync, writeFileSync } from 'node:fs';
 import { join } from 'node:path';
 import { gzipSync } from 'node:zlib';
 import { printSchema } from '../src/graphql/schema.js';
-import { countRows, DUMPED_SCHEMA, type Manifest, RELEASES, SETTINGS } from '../test/compatibility/baseline.js';
+import {
+  countRows,
+  DUMPED_SCHEMA,
+  type Manifest,
+  RELEASES,
+  SETTINGS,
+} from '../test/compatibility/baseline.js';
 import { launchNode, ROOT } from '../test/faults/support/node.js';
 import { programPath, startPostgres } from '../test/faults/support/postgres.js';
 import { createFolder } from '../test/faults/support/processes.js';

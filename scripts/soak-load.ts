@@ -26,11 +26,17 @@ export async function prepareLoad(node: Node): Promise<(round: number) => Promis
   return async (round) => {
     const id = `user${round}`;
     await admin.write(`mutation { createUser(id: "${id}", profileIds: ["member"]) { id } }`);
-    const { token } = await admin.value(`mutation { createUserApiKey(userId: "${id}", description: "soak") { token } }`);
+    const { token } = await admin.value(
+      `mutation { createUserApiKey(userId: "${id}", description: "soak") { token } }`,
+    );
     const user = node.as(token);
     await ask(node, user, id);
-    await user.write(`mutation { createDocument(index: "notes", collection: "all", content: { by: "${id}" }) { id } }`);
-    await user.value(`{ searchDocuments(index: "notes", collection: "all", filter: { by: "${id}" }) { totalCount } }`);
+    await user.write(
+      `mutation { createDocument(index: "notes", collection: "all", content: { by: "${id}" }) { id } }`,
+    );
+    await user.value(
+      `{ searchDocuments(index: "notes", collection: "all", filter: { by: "${id}" }) { totalCount } }`,
+    );
     await listen(node, token);
     await admin.write(`mutation { updateRole(id: "owner", tags: ["${id}"]) { id } }`);
     await admin.write(`mutation { deleteUser(id: "${id}") }`);
@@ -61,7 +67,11 @@ async function listen({ url }: Node, token: string): Promise<void> {
   const headers = { authorization: `Bearer ${token}` };
   for (const client of [
     createSseClient({ url: `${url}/graphql`, headers }),
-    createWsClient({ url: `${url.replace('http', 'ws')}/graphql`, webSocketImpl: WebSocket, connectionParams: headers }),
+    createWsClient({
+      url: `${url.replace('http', 'ws')}/graphql`,
+      webSocketImpl: WebSocket,
+      connectionParams: headers,
+    }),
   ]) {
     for await (const event of client.iterate({ query: 'subscription { myRightsChanged { revision } }' })) {
       assert.equal(event.errors, undefined);

@@ -30,7 +30,8 @@ async function expectWhole(release: string, databaseUrl: string): Promise<void> 
   expect(Object.values(rows)).not.toContain(0);
   expect(await countRows(databaseUrl)).toMatchObject(rows);
   const server = await freshServer({ ...SETTINGS, databaseUrl });
-  for (const { token, query, data } of answers) expect(await server.as({ token }).run(query)).toMatchObject(data);
+  for (const { token, query, data } of answers)
+    expect(await server.as({ token }).run(query)).toMatchObject(data);
   for (const { username, password } of logins) {
     await (await server.login(username, password)).run('mutation { updateSelf(content: { a: 1 }) { id } }');
   }

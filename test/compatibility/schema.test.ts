@@ -1,7 +1,13 @@
 import { readFileSync } from 'node:fs';
 import { join } from 'node:path';
 import { getDirective } from '@graphql-tools/utils';
-import { buildSchema, findBreakingChanges, findDangerousChanges, type GraphQLSchema, isObjectType } from 'graphql';
+import {
+  buildSchema,
+  findBreakingChanges,
+  findDangerousChanges,
+  type GraphQLSchema,
+  isObjectType,
+} from 'graphql';
 import { describe, expect, it } from 'vitest';
 import { printSchema } from '../../src/graphql/schema.js';
 import { RELEASES, releases } from './baseline.js';
@@ -23,9 +29,13 @@ function rightsOf(schema: GraphQLSchema): Map<string, string> {
 /** What would break a client of the last release, or a role that was written for it. */
 function breakingChanges(text: string): string[] {
   const [before, after] = [buildSchema(released), buildSchema(text)];
-  const newDefaults = findDangerousChanges(before, after).filter(({ type }) => type === 'ARG_DEFAULT_VALUE_CHANGE');
+  const newDefaults = findDangerousChanges(before, after).filter(
+    ({ type }) => type === 'ARG_DEFAULT_VALUE_CHANGE',
+  );
   const rights = rightsOf(after);
-  const newRights = [...rightsOf(before)].filter(([field, right]) => rights.has(field) && rights.get(field) !== right);
+  const newRights = [...rightsOf(before)].filter(
+    ([field, right]) => rights.has(field) && rights.get(field) !== right,
+  );
   return [
     ...[...findBreakingChanges(before, after), ...newDefaults].map(({ description }) => description),
     ...newRights.map(([field]) => `${field} needs another right.`),

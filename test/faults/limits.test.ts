@@ -1,5 +1,5 @@
 import { once } from 'node:events';
-import { afterAll, beforeAll, describe, expect, it, onTestFinished } from 'vitest';
+import { afterAll, beforeAll, beforeEach, describe, expect, it, onTestFinished } from 'vitest';
 import { WebSocket } from 'ws';
 import { resolveSettings } from '../../src/settings/resolve.js';
 import { connect, MY_RIGHTS, TRANSPORTS } from '../support/streams.js';
@@ -74,6 +74,7 @@ describe.each(DIALECTS)('the default limits, with a heap of 256 MB, on %s', (dia
     node = await launchNode({ databaseUrl, admin: ROOT, sync: { maxWait: '1m' } }, HEAP);
     ({ admin, ada } = await populate(node));
   });
+  beforeEach(() => void expect(node.program.isRunning, node.program.lines.slice(-30).join('\n')).toBe(true));
   afterAll(async () => expect(await node?.end('SIGTERM')).toBe(0));
 
   /** Each sends a request's JSON, padded to a size, and returns the error if there is one. */
@@ -123,11 +124,17 @@ describe.each(DIALECTS)('the default limits, with a heap of 256 MB, on %s', (dia
       expect(await mayRead(ada)).toBe(true);
     });
 
-    it('refuse a body that is all mistakes, and go on', async () => {
-      const requests = Array(room / 4).fill({});
-      expect(
-        (await deliver(ada, JSON.stringify({ query: CHECKS, variables: { requests } }))).code,
-      ).toBeDefined();
+    it.each([
+      ['empty items', () => Array(room / 4).fill({}), 'LIMIT_EXCEEDED'],
+      [
+        'unknown fields',
+        () => [Object.fromEntries(Array.from({ length: room / 13 }, (_, i) => [`k${i}`, 0]))],
+        'BAD_USER_INPUT',
+      ],
+      ['one text of the wrong type', () => [{ controller: ['x'.repeat(room)], a: 0 }], 'BAD_USER_INPUT'],
+    ])('refuse variables that are all %s, and go on', async (_what, requests, code) => {
+      const body = JSON.stringify({ query: CHECKS, variables: { requests: requests() } });
+      expect((await deliver(ada, body)).code).toBe(code);
       expect(await mayRead(ada)).toBe(true);
     });
 

@@ -131,7 +131,7 @@ describe('a node that loses PostgreSQL', () => {
   });
 
   it('lets the others write when it goes silent while it holds the lock', async () => {
-    const parameters = '?idle_transaction_timeout=3&socket_timeout=10';
+    const parameters = '?idle_transaction_timeout=12&socket_timeout=15';
     const { databaseUrl, proxy, far, admin, adaFar } = await nearAndFar({ parameters });
     const blocker = new pg.Client(databaseUrl);
     await blocker.connect();

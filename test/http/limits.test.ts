@@ -86,6 +86,21 @@ describe('limits', () => {
     expect((await admin.refused(query)).code).toBe('LIMIT_EXCEEDED');
   });
 
+  it('refuse variables that would be costly to read, without repeating them', async () => {
+    const { admin } = await lockedServer({ limits: { queryCost: 1000 } });
+    const requests = [{ controller: 1234, action: 'a', secret: 1234 }, null, [], {}];
+    expect(await admin.refused(CHECKS, { requests })).toMatchObject({
+      code: 'BAD_USER_INPUT',
+      message:
+        'The variables are not valid. requests[0].controller: Expected String. requests[0]: ActionRequest has no field "secret". requests[1]: Expected a value. requests[2]: Expected ActionRequest. There may be more.',
+    });
+    const profile =
+      'mutation($policies: [PolicyInput!]!) { createProfile(id: "p", policies: $policies) { id } }';
+    const policies = Array(10).fill({ roleId: 'default', restrictedTo: Array(100).fill({ index: 'a' }) });
+    expect((await admin.refused(profile, { policies })).limit).toBe('limits.queryCost');
+    await admin.run(CHECKS, { requests: { controller: 'a', action: 'b', index: null } });
+  });
+
   it('let real use through', async () => {
     const { admin, anonymous } = await lockedServer();
     const { getIntrospectionQuery } = await import('graphql');

@@ -54,16 +54,14 @@ export function argumentCheck(
   return (args, limits) => check(args, limits, []);
 }
 
+export function tooManyItems(path: readonly (string | number)[], length: number, batchSize: number): Error {
+  return limitExceeded('limits.batchSize', batchSize, `${formatPath(path)}, a list of ${length},`);
+}
+
 function ofList(checkItem: Check): Check {
   return (value, limits, path) => {
     const items = value as unknown[];
-    if (items.length > limits.batchSize) {
-      throw limitExceeded(
-        'limits.batchSize',
-        limits.batchSize,
-        `${formatPath(path)}, a list of ${items.length},`,
-      );
-    }
+    if (items.length > limits.batchSize) throw tooManyItems(path, items.length, limits.batchSize);
     for (let i = 0; i < items.length; i++) {
       if (items[i] == null) continue;
       path.push(i);

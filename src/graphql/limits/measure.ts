@@ -17,13 +17,16 @@ import type { Usage } from '../../services/rate-limit/limit.js';
 import type { Settings } from '../../settings/table.js';
 import { actionOf, guardExtensions } from '../action.js';
 import { fragmentsOf, mergeFields, subselections } from './document.js';
+import { type Variables, variableScanner } from './variables.js';
 
-export type Variables = Readonly<Record<string, unknown>>;
+export type { Variables };
+
 type Cost = (variables: Variables) => number;
 
 /** What an operation takes, worked out once for its document. */
 export interface Measure {
   usage: Usage;
+  /** Throws for variables that would be costly even to read. */
   cost: Cost;
 }
 
@@ -99,7 +102,9 @@ export function measureOperation(
     else if (node?.name.value !== '__typename') usage.requests++;
   }
   if (usage.requests + usage.logins + usage.logouts === 0) usage.requests = 1;
-  return { usage, cost: costOf([operation.selectionSet], root) };
+  const itemsIn = variableScanner(schema, operation, limits.batchSize);
+  const fieldsFor = costOf([operation.selectionSet], root);
+  return { usage, cost: (variables) => Math.max(itemsIn(variables), fieldsFor(variables)) };
 }
 
 function fieldOf(

@@ -2,6 +2,7 @@ import type { Logger } from 'pino';
 import { GrantorError } from '../../engine/errors.js';
 import type { MaybePromise } from '../../engine/maybe-promise.js';
 import type { Settings } from '../../settings/table.js';
+import { asUnavailable } from '../../store/failures.js';
 import type { Db, Store } from '../../store/store.js';
 import { loadDefinitions } from '../definitions/tables.js';
 import { type Change, changeFromRow } from './change.js';
@@ -37,7 +38,9 @@ export class Feed {
   ) {}
 
   async start(): Promise<void> {
-    await this.catchUp();
+    await this.catchUp().catch((error: unknown) => {
+      throw asUnavailable(error) ?? error;
+    });
     if (!this.store.shared) return;
     this.#timer = setInterval(() => this.#poll(), this.settings.pollInterval).unref();
     this.store.watch(() => this.#poll());

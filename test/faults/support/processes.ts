@@ -45,18 +45,21 @@ export class Program {
   readonly #child: ChildProcess;
   #isRunning = true;
 
-  constructor(command: string, args: string[], options: SpawnOptions = {}) {
-    this.#child = spawn(command, args, { stdio: ['ignore', 'pipe', 'pipe'], ...options });
+  constructor(
+    private readonly command: string,
+    args: string[],
+    options: SpawnOptions = {},
+  ) {
+    // setpriv becomes the program, and has Linux kill it if this process dies without cleaning up.
+    const tied = ['--pdeathsig', 'KILL', command, ...args];
+    this.#child = spawn('setpriv', tied, { stdio: ['ignore', 'pipe', 'pipe'], ...options });
     for (const input of [this.#child.stdout, this.#child.stderr]) {
       if (input) createInterface({ input }).on('line', (line) => this.lines.push(line));
     }
-    const orphaned = () => this.signal('SIGKILL');
-    process.once('exit', orphaned);
     this.#child.on('error', (error) => this.lines.push(String(error)));
     this.exited = new Promise((resolve) => {
       this.#child.once('close', (code, signal) => {
         this.#isRunning = false;
-        process.off('exit', orphaned);
         resolve(code ?? signal);
       });
     });
@@ -78,7 +81,7 @@ export class Program {
       if (line) return line;
       if (!this.#isRunning || performance.now() > deadline) {
         await this.end();
-        throw new Error(`${this.#child.spawnfile} never printed ${pattern}:\n${this.lines.join('\n')}`);
+        throw new Error(`${this.command} never printed ${pattern}:\n${this.lines.join('\n')}`);
       }
       await sleep(10);
     }
