@@ -155,6 +155,7 @@ describe('both paths refuse alike', () => {
     const { ada, anonymous, both, warm } = await setUp({ limits });
     const wide = BATCH.replace('allowed', 'allowed reason again: allowed');
     await warm(post(ada, { query: wide, variables: { requests: [] } }));
+    await warm(post(ada, { query: BATCH, variables: { requests: [] } }));
     const batchOf = (query, count) => post(ada, { query, variables: { requests: Array(count).fill(READ) } });
     const overLimits = [
       [batchOf(BATCH, 51), 'limits.batchSize', true],

@@ -2,6 +2,7 @@ import { accountPrincipal } from '../../engine/objects/principals.js';
 import type { Db } from '../../store/store.js';
 import type { Core } from '../core.js';
 import type { Change } from '../log/change.js';
+import { pluginHasSay } from '../objects/plugins.js';
 import { principalsFor } from '../objects/principals.js';
 import { follow, type Source } from './follow.js';
 import { SetsByKey } from './sets-by-key.js';
@@ -89,7 +90,9 @@ class SharesReader implements Source<SharesUpdate> {
     const hasNewPrincipal = [...to.principals].some((principal) => !from?.principals.has(principal));
     if (hasNewPrincipal && feed.revision > to.revision) this.alert(0);
     if (changes?.length === 0) return undefined;
-    return { revision: to.revision, complete: changes !== null, changes: changes ?? [] };
+    // A plugin may hide a path that a stored grant names.
+    const complete = changes !== null && !changes.some(({ object }) => pluginHasSay(this.core, object));
+    return { revision: to.revision, complete, changes: complete ? changes : [] };
   }
 
   async #standingIn(db: Db): Promise<Standing> {

@@ -5,8 +5,8 @@ import { subscribe, TRANSPORTS } from '../../support/streams.js';
 const SHARES = 'subscription { sharedWithMeChanged { complete changes { object before after } } }';
 
 describe.each(TRANSPORTS)('sharedWithMeChanged over %s', (transport) => {
-  async function listening(config = {}) {
-    const server = await lockedServer(config);
+  async function listening(config = {}, plugins = []) {
+    const server = await lockedServer(config, { plugins });
     const ada = await server.userWith('ada');
     await server.userWith('bob');
     const stream = await subscribe(server, transport, ada, SHARES);
@@ -50,6 +50,13 @@ describe.each(TRANSPORTS)('sharedWithMeChanged over %s', (transport) => {
     expect(await changesAfter({ users: { ada: { content: { profileIds: ['bob'] } } } })).toEqual([
       { object: '/desk', before: [], after: ['write'] },
     ]);
+  });
+
+  it('names no path on which a plugin has a say', async () => {
+    const authorizers = [{ objects: ['/hidden'], decide: () => 'veto' }];
+    const { admin, stream } = await listening({}, [{ name: 'p', authorizers }]);
+    await admin.load({ objects: { '/hidden/a': { read: ['account:ada'] } } });
+    expect(await stream.event()).toEqual({ complete: false, changes: [] });
   });
 
   it('says so when too much changed to list', async () => {
