@@ -197,3 +197,19 @@ it('wakes only the subscribers that a change can concern', async () => {
   expect(await wokenBy(() => server.userWith('eve'))).toEqual([]);
   expect(await wokenBy(() => load({ roles: { default: roleOf('auth:*') } }))).toEqual(['ada', 'bob']);
 });
+
+it('serialises one change once for all who hold the same profiles, on both transports', async () => {
+  const server = await lockedServer();
+  const [ada, bob] = [await server.userWith('ada'), await server.userWith('bob')];
+  await server.admin.load({ users: { bob: { content: { profileIds: ['ada'] } } } });
+  const streams = await Promise.all(
+    [ada, bob].flatMap((who) => TRANSPORTS.map((transport) => subscribe(server, transport, who))),
+  );
+  for (const stream of streams) await stream.event();
+  const stringify = vi.spyOn(JSON, 'stringify');
+  onTestFinished(() => stringify.mockRestore());
+  await server.admin.load({ roles: { ada: roleOf('shop:view') } });
+  for (const stream of streams) expect(shopRights(await stream.event())).toEqual(['view']);
+  const written = stringify.mock.results.filter(({ value }) => value?.includes('"myRightsChanged":'));
+  expect(written).toHaveLength(1);
+});
