@@ -11,7 +11,7 @@ function settingsPage(): string {
     return `| \`${key}\` | \`${env}\` | ${isNone ? '' : `\`${shown}\``} | ${description} |`;
   });
   const head = '| Key | Variable | Default | Meaning |\n|---|---|---|---|\n';
-  return `${page.slice(0, page.indexOf(head))}${head}${rows.join('\n')}\n`;
+  return `${page.slice(0, page.indexOf('| Key'))}${head}${rows.join('\n')}\n`;
 }
 
 for (const [file, content] of [
