@@ -13,6 +13,7 @@ import { logRefusalsIn } from './use-refusal-log.js';
 import { withRevision } from './use-revision.js';
 import { type HeaderReader, visitorOf, wantedRevision } from './visitor.js';
 
+const PARAMETERS = ['query', 'operationName', 'variables', 'extensions'];
 const JSON_BODY = /^application\/json(;[^,]*)?$/;
 const FIRST_CHOICE = /^(?:\*\/\*|(application\/(?:graphql-response\+)?json))(?:; ?charset=utf-8)?(?:,|$)/;
 
@@ -76,14 +77,15 @@ async function failure(
 /** Undefined for any body that Yoga has something to say about. */
 function paramsOf(body: Buffer | undefined): GraphQLParams | undefined {
   try {
-    const { query, operationName, variables, extensions, ...others } = JSON.parse(String(body));
+    const params = JSON.parse(body?.toString() ?? '');
+    const { query, operationName, variables, extensions } = params;
     const isWellFormed =
       typeof query === 'string' &&
       typeof (operationName ?? '') === 'string' &&
       isJsonObject(variables ?? {}) &&
       isJsonObject(extensions ?? {}) &&
-      Object.keys(others).length === 0;
-    return isWellFormed ? { query, operationName, variables } : undefined;
+      Object.keys(params).every((key) => PARAMETERS.includes(key));
+    return isWellFormed ? params : undefined;
   } catch {
     return undefined;
   }

@@ -1,10 +1,11 @@
 import type { IncomingMessage, RequestListener, ServerResponse } from 'node:http';
+import { after } from '../engine/maybe-promise.js';
 import type { Operations } from '../graphql/operations.js';
 import type { Route } from '../services/metrics/tally.js';
 import { answerCompiled, mediaTypeFor } from './compiled-answer.js';
 import { answerProxy, isForwardAuthPath } from './forward-auth/answer.js';
 import type { ProxyHeaders } from './forward-auth/request.js';
-import { errorReply, type Reply, type ServerContext } from './plugin.js';
+import { type Reply, replyOf, type ServerContext } from './plugin.js';
 import { corsHeaders } from './use-cors.js';
 import { requestIdFrom } from './use-request-id.js';
 
@@ -26,21 +27,18 @@ export function withFastPath(operations: Operations, general: GeneralPath): Requ
     const context: ServerContext = { req, requestId: requestIdFrom(headers.get('x-request-id')) };
     const send = (route: Route, { status, headers: own, body }: Reply, shared?: Reply['headers']): void => {
       const length = String(Buffer.byteLength(body ?? ''));
-      res.writeHead(status, {
-        ...own,
-        ...shared,
-        'content-length': length,
-        'x-request-id': context.requestId,
-      });
+      res.writeHead(
+        status,
+        Object.assign({ 'content-length': length, 'x-request-id': context.requestId }, own, shared),
+      );
       res.end(body);
       core.tally.latencies[route].since(startedAt);
     };
 
     const [path = ''] = (req.url ?? '').split('?', 1);
     if (isForwardAuthPath(path)) {
-      const answer = async (): Promise<void> =>
-        send('forward-auth', await answerProxy(core, path, headers, context));
-      return void answer().catch((error: unknown) => send('forward-auth', errorReply(core, error)));
+      const reply = replyOf(core, () => answerProxy(core, path, headers, context));
+      return void after(reply, (ready) => send('forward-auth', ready));
     }
 
     const isSmallPost = req.method === 'POST' && Number(req.headers['content-length']) <= mostBytes;

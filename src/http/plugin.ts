@@ -1,7 +1,7 @@
 import type { IncomingMessage } from 'node:http';
 import type { Plugin } from 'graphql-yoga';
 import { GrantorError } from '../engine/errors.js';
-import type { MaybePromise } from '../engine/maybe-promise.js';
+import { after, type MaybePromise } from '../engine/maybe-promise.js';
 import type { Context } from '../graphql/context.js';
 import { expectedError, httpOf } from '../graphql/errors.js';
 import type { Caller } from '../services/callers.js';
@@ -52,18 +52,22 @@ export function useRoute(
   return {
     onRequest({ request, serverContext, fetchAPI, endResponse }) {
       if (!matches(pathOf(request))) return;
-      const send = (reply: Reply | undefined): void => {
-        if (reply) endResponse(new fetchAPI.Response(reply.body ?? null, reply));
-      };
-      const fail = (error: unknown): void => send(errorReply(core, error));
-      try {
-        const reply = handle(request, serverContext);
-        return reply instanceof Promise ? reply.then(send, fail) : send(reply);
-      } catch (error) {
-        return fail(error);
-      }
+      return after(
+        replyOf(core, () => handle(request, serverContext)),
+        (reply) => reply && endResponse(new fetchAPI.Response(reply.body ?? null, reply)),
+      );
     },
   };
+}
+
+/** What `handle` returns, or the reply to what it throws; at once, unless it waits. */
+export function replyOf<Given>(core: Core, handle: () => MaybePromise<Given>): MaybePromise<Given | Reply> {
+  try {
+    const reply = handle();
+    return reply instanceof Promise ? reply.catch((error: unknown) => errorReply(core, error)) : reply;
+  } catch (error) {
+    return errorReply(core, error);
+  }
 }
 
 export function errorReply(core: Core, error: unknown): Reply {

@@ -7,7 +7,9 @@ export function withRevision<Result extends Pick<ExecutionResult, 'extensions'>>
   core: Core,
   result: Result,
 ): Result {
-  return { ...result, extensions: { ...result.extensions, revision: String(core.feed.revision) } };
+  // On Node 20 a spread that is followed by a new key costs several times as much.
+  const extensions = Object.assign({}, result.extensions, { revision: String(core.feed.revision) });
+  return Object.assign({}, result, { extensions });
 }
 
 /** Every answer says which revision the node has reached; `Grantor-Revision` asks for it back. */

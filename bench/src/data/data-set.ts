@@ -29,6 +29,7 @@ export class DataSet {
   readonly users: Record<string, User>;
   readonly userIds: string[];
   readonly #indexes: string[];
+  readonly #grants: Record<string, Grant[]>;
 
   constructor(size: Pick<Plan, 'roles' | 'profiles' | 'indexes' | 'users'>) {
     const random = new Random(1);
@@ -44,6 +45,7 @@ export class DataSet {
       rateLimit: RATE_LIMIT,
       policies: [...random.some(roleIds, 5).map((id) => this.#policy(id, random)), { roleId: 'default' }],
     }));
+    this.#grants = keyed(profileIds, (id) => this.#spellOut(id));
     this.users = keyed(this.userIds, (id) => ({
       content: {
         profileIds: random.some(profileIds, random.chance(40) ? 3 : 1),
@@ -58,13 +60,7 @@ export class DataSet {
   }
 
   grantsOf(profileId: string): Grant[] {
-    return (this.profiles[profileId]?.policies ?? []).flatMap(({ roleId, restrictedTo = [{}] }) =>
-      Object.entries(this.roles[roleId]?.controllers ?? {}).flatMap(([controller, { actions }]) =>
-        Object.keys(actions).flatMap((action) =>
-          restrictedTo.map((place) => ({ controller, action, ...place })),
-        ),
-      ),
-    );
+    return this.#grants[profileId] ?? [];
   }
 
   /** The slow and obvious way, which shares no code with anything that is measured. */
@@ -85,6 +81,16 @@ export class DataSet {
         collection: random.pick(miss === 5 ? COLLECTIONS : collections),
       };
     });
+  }
+
+  #spellOut(profileId: string): Grant[] {
+    return (this.profiles[profileId]?.policies ?? []).flatMap(({ roleId, restrictedTo = [{}] }) =>
+      Object.entries(this.roles[roleId]?.controllers ?? {}).flatMap(([controller, { actions }]) =>
+        Object.keys(actions).flatMap((action) =>
+          restrictedTo.map((place) => ({ controller, action, ...place })),
+        ),
+      ),
+    );
   }
 
   #policy(roleId: string, random: Random): Policy {

@@ -30,7 +30,9 @@ export function times<Item>(count: number, make: (position: number) => Item): It
 
 /** Ids of one width, so that they sort as they count. */
 export function names(prefix: string, count: number): string[] {
-  return times(count, (position) => `${prefix}-${String(position).padStart(6, '0')}`);
+  const joined = times(count, (position) => `${prefix}-${String(position).padStart(6, '0')}`);
+  // Flat strings, as a server would read them: V8 keeps joined ones in pieces, which compare slowly.
+  return JSON.parse(JSON.stringify(joined));
 }
 
 /** Goes round the list. */

@@ -14,10 +14,11 @@ export class Load {
     private readonly connections = 16,
   ) {}
 
-  /** Sends each call once, then goes on for this long. */
+  /** Sends each call once, then goes on until the server has worked this long, however busy the machine is. */
   async warmUp(ms: number): Promise<void> {
     await this.send(this.calls.length);
-    await this.sendFor(ms);
+    const end = (await this.server.usage()).cpuSeconds + ms / 1000;
+    while ((await this.server.usage()).cpuSeconds < end) await this.sendFor(ms / 5);
   }
 
   send(count: number): Promise<number> {

@@ -33,7 +33,7 @@ export async function engine({ data, plan }: Lab): Promise<Figure[]> {
       return slice.length;
     };
   });
-  for (const run of Object.values(runs)) for (let done = 0; done < cases.length; ) done += run();
+  for (const run of Object.values(runs)) await perOwnCpuSecond(plan.warmUpMs, run);
   const { ours, casl, casbin } = await interleave(
     plan.rounds,
     mapValues(runs, (run) => () => perOwnCpuSecond(plan.roundMs / 2, run)),

@@ -27,7 +27,7 @@ export async function memory(lab: Lab): Promise<Figure[]> {
       return graphqlCall(ABOUT, { userId, request }, token, { checkUserRight });
     }),
   );
-  await new Load(grantor.server, aboutEveryone).warmUp(0);
+  await new Load(grantor.server, aboutEveryone).send(aboutEveryone.length);
   await new Load(grantor.server, singleChecks(data, sessions)).warmUp(plan.warmUpMs);
   const loaded = await grantor.server.usage();
   return [

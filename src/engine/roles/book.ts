@@ -22,6 +22,8 @@ export class RoleBook {
     maxSize: CACHED_COMBINATIONS,
     sizeCalculation: () => 1,
   });
+  /** A user in memory always brings the same list, which spares building a key and outlasts the cache above. */
+  readonly #accessesByList = new WeakMap<readonly string[], Access>();
 
   constructor(
     readonly roles: ReadonlyMap<string, RoleDefinition>,
@@ -33,12 +35,11 @@ export class RoleBook {
 
   /** `confined` leaves out everything on the `security` and `admin` controllers. */
   access(profileIds: readonly string[], confined = false): Access {
-    // No name holds a control character.
-    const key = (profileIds.length === 1 ? profileIds[0] : profileIds.join('\n')) + (confined ? '\t' : '');
-    let access = this.#accesses.get(key);
+    if (confined) return this.#shared(profileIds, true);
+    let access = this.#accessesByList.get(profileIds);
     if (!access) {
-      access = this.#combine(profileIds, confined);
-      this.#accesses.set(key, access);
+      access = this.#shared(profileIds, false);
+      this.#accessesByList.set(profileIds, access);
     }
     return access;
   }
@@ -51,6 +52,17 @@ export class RoleBook {
     const policies = compileProfile(profileId, profile, (roleId) => this.#role(roleId));
     this.#compiledProfiles.set(profileId, policies);
     return policies;
+  }
+
+  #shared(profileIds: readonly string[], confined: boolean): Access {
+    // No name holds a control character.
+    const key = profileIds.join('\n') + (confined ? '\t' : '');
+    let access = this.#accesses.get(key);
+    if (!access) {
+      access = this.#combine(profileIds, confined);
+      this.#accesses.set(key, access);
+    }
+    return access;
   }
 
   #combine(profileIds: readonly string[], confined: boolean): Access {
