@@ -41,9 +41,10 @@ export function ActionCell({ cell, onSet }: ActionCellProps): ReactNode {
   const { className, icon, words } = lookOf(state, value !== undefined);
   const name = `${controller}:${action}`;
   const text = action === '*' ? 'All actions' : action;
+  const label = `${action === '*' ? `${text} of ${controller}` : name}, ${words}`;
   if (!onSet) {
     return (
-      <span className={className} title={description} role="img" aria-label={`${name}, ${words}`}>
+      <span className={className} title={description} role="img" aria-label={label}>
         {icon}
         {text}
       </span>
@@ -51,7 +52,7 @@ export function ActionCell({ cell, onSet }: ActionCellProps): ReactNode {
   }
   return (
     <MenuTrigger>
-      <Button className={className} aria-label={`${name}, ${words}`}>
+      <Button className={className} aria-label={label}>
         {icon}
         {text}
       </Button>

@@ -22,6 +22,16 @@ export interface CodeProps {
 const LANGUAGES = { json, javascript, text: () => [] };
 const FROM_OUTSIDE = Annotation.define<true>();
 
+// Left to itself, Chrome gives text that replaces a selection an inline style, which the page's policy refuses.
+const TYPE_OVER = EditorView.domEventHandlers({
+  beforeinput({ inputType, data }, view) {
+    const { state } = view;
+    if (inputType !== 'insertText' || !data || state.readOnly || state.selection.main.empty) return false;
+    view.dispatch(state.replaceSelection(data), { userEvent: 'input.type', scrollIntoView: true });
+    return true;
+  },
+});
+
 /** Tab is left to the browser, so the keyboard is never trapped. */
 export default function CodeMirror(props: CodeProps): ReactNode {
   const { label, value, language, placeholder, isReadOnly = false, problem } = props;
@@ -47,6 +57,7 @@ export default function CodeMirror(props: CodeProps): ReactNode {
         bracketMatching(),
         indentOnInput(),
         history(),
+        TYPE_OVER,
         keymap.of([...defaultKeymap, ...historyKeymap]),
         EditorView.updateListener.of(({ docChanged, state, transactions }) => {
           if (docChanged && !transactions.some((step) => step.annotation(FROM_OUTSIDE)))
