@@ -14,19 +14,22 @@ interface ReadOptions extends Pick<SendOptions, 'partial'> {
   enabled?: boolean;
   /** Go on showing the last answer while the next one loads. */
   keep?: boolean;
+  /** For what changes without a record in the change log. */
+  everyMs?: number;
 }
 
 /** A query that is asked again whenever something changes on the server. */
 export function useRead<Data, Variables>(
   operation: Operation<Data, Variables>,
   variables: NoInfer<Variables>,
-  { enabled = true, keep = false, partial }: ReadOptions = {},
+  { enabled = true, keep = false, partial, everyMs }: ReadOptions = {},
 ): UseQueryResult<Data> {
   const { api } = useSession();
   return useQuery({
     queryKey: [operation.source, JSON.stringify(variables)],
     queryFn: ({ signal }) => api.send(operation, variables, { signal, partial }),
     enabled,
+    refetchInterval: everyMs,
     placeholderData: keep ? keepPreviousData : undefined,
   });
 }

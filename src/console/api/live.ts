@@ -15,7 +15,7 @@ const CHANGED = gql(`subscription Changed($kinds: [ChangeKind!], $after: ID) {
 const PAUSE_MS = 300;
 const PAUSE_AFTER_ERROR_MS = 5000;
 
-// Logins come all the time on a busy server, and most screens show none.
+// Sessions end or are refreshed all the time on a busy server, and most screens show none.
 const ALL_BUT_SESSIONS = KINDS.filter((kind) => kind !== 'SESSION');
 const SESSIONS: ChangeKind[] = ['SESSION'];
 
@@ -24,8 +24,8 @@ export function useLiveRefresh(): void {
   useFollow(ALL_BUT_SESSIONS);
 }
 
-/** For a query whose answer also changes with each login and logout. */
-export function useRefreshOnLogins({ source }: { source: string }): void {
+/** For a query whose answer also changes when a session ends or is refreshed. */
+export function useSessionRefresh({ source }: { source: string }): void {
   useFollow(SESSIONS, source);
 }
 

@@ -4,7 +4,7 @@ import { Link } from 'react-router';
 import { ANONYMOUS_ID } from '../../engine/roles/definitions.js';
 import { useRead } from '../api/hooks.js';
 import { SUBJECTS } from '../api/kinds.js';
-import { useRefreshOnLogins } from '../api/live.js';
+import { useSessionRefresh } from '../api/live.js';
 import { type DataOf, gql } from '../api/operation.js';
 import type { ChangesQueryVariables } from '../generated/operations.js';
 import { Time } from '../ui/time.js';
@@ -22,7 +22,7 @@ const CHANGES = gql(`query Changes(
 type Changes = DataOf<typeof CHANGES>;
 
 export function useChanges(search: ChangesQueryVariables): UseQueryResult<Changes> {
-  useRefreshOnLogins(CHANGES);
+  useSessionRefresh(CHANGES);
   return useRead(CHANGES, search, { keep: true, partial: true });
 }
 

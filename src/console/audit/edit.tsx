@@ -60,6 +60,6 @@ export function EditList({ edits }: { edits: readonly Edit[] }): ReactNode {
 
 function verbOf({ kind, before, after }: Edit): [string, Tone] {
   if ((before === null) === (after === null)) return ['Changed', 'accent'];
-  if (kind === 'SESSION') return [after ? 'Opened' : 'Ended', 'neutral'];
+  if (kind === 'SESSION') return ['Ended', 'neutral'];
   return after === null ? ['Deleted', 'bad'] : ['Created', 'good'];
 }

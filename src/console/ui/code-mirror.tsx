@@ -24,10 +24,15 @@ const FROM_OUTSIDE = Annotation.define<true>();
 
 // Left to itself, Chrome gives text that replaces a selection an inline style, which the page's policy refuses.
 const TYPE_OVER = EditorView.domEventHandlers({
-  beforeinput({ inputType, data }, view) {
-    const { state } = view;
-    if (inputType !== 'insertText' || !data || state.readOnly || state.selection.main.empty) return false;
-    view.dispatch(state.replaceSelection(data), { userEvent: 'input.type', scrollIntoView: true });
+  beforeinput(event, view) {
+    const [range] = event.getTargetRanges();
+    const { inputType, data: insert } = event;
+    if (inputType !== 'insertText' || !insert || !range || range.collapsed || view.state.readOnly)
+      return false;
+    const from = view.posAtDOM(range.startContainer, range.startOffset);
+    const to = view.posAtDOM(range.endContainer, range.endOffset);
+    const anchor = from + view.state.toText(insert).length;
+    view.dispatch({ changes: { from, to, insert }, selection: { anchor }, userEvent: 'input.type' });
     return true;
   },
 });

@@ -2,7 +2,7 @@ import { useCan } from 'grantor/react';
 import { LogOut, MonitorOff } from 'lucide-react';
 import type { ReactNode } from 'react';
 import { useRead, useWrite } from '../api/hooks.js';
-import { useRefreshOnLogins } from '../api/live.js';
+import { useSessionRefresh } from '../api/live.js';
 import { gql } from '../api/operation.js';
 import { Badge } from '../ui/badge.js';
 import { ConfirmButton } from '../ui/dialog.js';
@@ -23,13 +23,15 @@ const END = gql(
 );
 const END_ALL = gql(`mutation EndSessions($userId: ID!) { revokeTokens(userId: $userId) }`);
 
+const NEW_LOGINS_MS = 5000;
+
 export function Sessions({ userId }: { userId: string }): ReactNode {
   const paging = usePaging();
-  const query = useRead(SESSIONS, { userId, ...paging.page }, { keep: true });
+  const query = useRead(SESSIONS, { userId, ...paging.page }, { keep: true, everyMs: NEW_LOGINS_MS });
   const end = useWrite(END);
   const endAll = useWrite(END_ALL);
   const mayEnd = useCan('security', 'revokeTokens', { id: userId });
-  useRefreshOnLogins(SESSIONS);
+  useSessionRefresh(SESSIONS);
 
   const endingAll = mayEnd && Boolean(query.data?.userSessions.totalCount) && (
     <ConfirmButton
