@@ -30,7 +30,10 @@ const OBJECTS = `query($userId: ID!, $permission: String!, $requests: [ObjectReq
   userObjects(userId: $userId, under: "${LIST}", permission: $permission) { nodes { object } }
 }`;
 
-it('reaches the same documents by search, by id, in bulk, as objects and by single checks', async () => {
+// Some 1,500 requests, which take minutes on a busy machine.
+it('reaches the same documents by search, by id, in bulk, as objects and by single checks', {
+  timeout: 600_000,
+}, async () => {
   const { server, ann, bob, anonymous } = await guardedServer(
     'SHARED',
     {},

@@ -20,6 +20,8 @@ it.each([
     principal: principalOf(i),
   }));
   await store.write((db) => insertMany(db, store.dialect, 'Grant', grants.map(grantToRow)));
+  // In service, autovacuum gathers these.
+  if (store.dialect === 'postgresql') await store.db.$executeRawUnsafe('ANALYZE "Document", "Grant"');
   const permitted = ids.filter((_id, i) => principalOf(i) !== 'account:bob');
 
   const paged = [];
