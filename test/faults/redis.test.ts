@@ -1,13 +1,5 @@
 import { describe, expect, it, onTestFinished } from 'vitest';
-import {
-  mayRead,
-  populate,
-  REVOKE,
-  startNode,
-  startNodes,
-  testFolder,
-  useDatabases,
-} from './support/cluster.js';
+import { mayRead, populate, REVOKE, startNode, testFolder, useDatabases } from './support/cluster.js';
 import type { Node } from './support/node.js';
 import { freePort, Program, until } from './support/processes.js';
 import { proxyTo } from './support/proxy.js';
@@ -33,36 +25,43 @@ async function createRedis() {
   };
 }
 
+/** Holds a node's `Date.now` still, so that a slow machine fits in one second too. A signal moves it on. */
+function steppedClock(start: number): string {
+  const step = "process.on('SIGUSR2', () => console.log('second', ++seconds))";
+  return `data:text/javascript,let seconds = 0; Date.now = () => ${start} + seconds * 1000; ${step}`;
+}
+
 async function limitedNodes(redisUrl?: string) {
   const settings = { databaseUrl: await databases.create(), redisUrl };
-  const nodes = await startNodes(settings, settings);
+  const flags = ['--import', steppedClock(Date.now())];
+  const nodes = await Promise.all([startNode(settings, flags), startNode(settings, flags)]);
   const { admin, ada } = await populate(nodes[0]);
   const revision = await admin.write(`mutation {
     a: updateProfile(id: "base", rateLimit: ${LIMIT}) { id }
     b: updateProfile(id: "reader", rateLimit: ${LIMIT}) { id }
   }`);
   const clients = nodes.map((node) => node.as(ada.token, revision));
-  let usedSecond = 0;
+  let seconds = 0;
 
-  /** Runs `work` in a second that nothing else has used; again, if the machine was too slow for that. */
-  const inOneSecond = <Value>(work: () => Promise<Value>) =>
-    until(async () => {
-      const second = Math.floor(Date.now() / 1000);
-      expect(second).toBeGreaterThan(usedSecond);
-      const value = await work();
-      usedSecond = Math.floor(Date.now() / 1000);
-      expect(usedSecond).toBe(second);
-      return value;
-    });
-  /** How many requests the nodes let through together, of more than each would allow. */
+  const nextSecond = async (): Promise<void> => {
+    seconds++;
+    for (const { program } of nodes) {
+      program.signal('SIGUSR2');
+      await program.printed(new RegExp(`^second ${seconds}$`));
+    }
+  };
+  /** How many requests the nodes let through together in a second, of more than each would allow. */
   const admitted = async (): Promise<number> => {
-    const answers = await inOneSecond(() =>
-      Promise.all(clients.flatMap((client) => Array.from({ length: LIMIT + 2 }, () => mayRead(client)))),
+    await nextSecond();
+    const answers = await Promise.all(
+      clients.flatMap((client) => Array.from({ length: LIMIT + 2 }, () => mayRead(client))),
     );
     expect(new Set(answers)).toEqual(new Set([true, 'RATE_LIMITED']));
     return answers.filter((answer) => answer === true).length;
   };
-  return { nodes, admin, clients, inOneSecond, admitted };
+  // So that no first, slow request makes a node give up on Redis.
+  for (const client of clients) await mayRead(client);
+  return { nodes, admin, clients, nextSecond, admitted };
 }
 
 const sharing = (nodes: Node[], value: number) =>
@@ -81,7 +80,7 @@ describe('rate limits', () => {
       const redis = await createRedis();
       await redis.start();
       const proxy = await proxyTo(redis.url);
-      const { nodes, admin, clients, inOneSecond, admitted } = await limitedNodes(proxy.url);
+      const { nodes, admin, clients, nextSecond, admitted } = await limitedNodes(proxy.url);
       await sharing(nodes, 1);
       expect(await admitted()).toBe(LIMIT);
 
@@ -101,7 +100,8 @@ describe('rate limits', () => {
       await sharing(nodes, 1);
       expect(await admitted()).toBe(LIMIT);
       const revoked = await admin.write(REVOKE);
-      expect(await inOneSecond(() => mayRead(nodes[1].as(clients[1].token, revoked)))).toBe(false);
+      await nextSecond();
+      expect(await mayRead(nodes[1].as(clients[1].token, revoked))).toBe(false);
       expect(await nodes[0].end('SIGTERM')).toBe(0);
     },
   );
@@ -109,17 +109,18 @@ describe('rate limits', () => {
   it('take nothing for an operation that they refuse', async () => {
     const redis = await createRedis();
     await redis.start();
-    const { nodes, clients, inOneSecond } = await limitedNodes(redis.url);
+    const { nodes, clients, nextSecond } = await limitedNodes(redis.url);
     await sharing(nodes, 1);
     const status = async (client, fields: number) =>
       (await client.send(`{ ${Array.from({ length: fields }, (_, i) => `a${i}: me { id }`).join(' ')} }`))
         .status;
-    const statuses = await inOneSecond(async () => [
+    await nextSecond();
+    const statuses = [
       await status(clients[0], LIMIT - 1),
       await status(clients[1], LIMIT),
       await status(clients[1], 1),
       await status(clients[0], 1),
-    ]);
+    ];
     expect(statuses).toEqual([200, 429, 200, 429]);
   });
 
