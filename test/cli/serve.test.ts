@@ -30,25 +30,27 @@ test('tells a newcomer at a terminal where to go', async () => {
   expect(stdout).toMatch(/^\d\d:\d\d:\d\d warn +Anonymous callers/m);
 });
 
-test('an error at start is one line', async () => {
+async function expectOneLine(flags: string[], message: RegExp) {
   const { write, run } = workspace();
-  const { port } = new URL(await (await freshServer()).listen());
   write({
     'typo.yaml': 'host: 127.0.0.1\nprot: 80\n',
     'notes.txt': 'This is no database, but long enough for one.',
   });
-  const failures: [string[], RegExp][] = [
-    [['--port', port], /the port is in use/],
-    [['--port', 'http'], /^port: .*\(from --port\)/],
-    [['--config', 'typo.yaml'], /^typo.yaml:2:1: prot: There is no such setting/],
-    [['--database-url', 'file:no/such.db'], /there is no folder/],
-    [['--database-url', 'file:notes.txt'], /^Cannot open the database .*notes.txt/],
-  ];
-  for (const [flags, message] of failures) {
-    const { status, stderr } = await run([...SERVE, ...flags]);
-    expect(stderr).toMatch(message);
-    expect([status, stderr.split('\n').length]).toEqual([2, 2]);
-  }
+  const { status, stderr } = await run([...SERVE, ...flags]);
+  expect(stderr).toMatch(message);
+  expect([status, stderr.split('\n').length]).toEqual([2, 2]);
+}
+
+test.each([
+  [['--port', 'http'], /^port: .*\(from --port\)/],
+  [['--config', 'typo.yaml'], /^typo.yaml:2:1: prot: There is no such setting/],
+  [['--database-url', 'file:no/such.db'], /there is no folder/],
+  [['--database-url', 'file:notes.txt'], /^Cannot open the database .*notes.txt/],
+])('%j is an error of one line', expectOneLine);
+
+test('a port in use is an error of one line', async () => {
+  const { port } = new URL(await (await freshServer()).listen());
+  await expectOneLine(['--port', port], /the port is in use/);
 });
 
 test('prints its version, and an example in the help of every command', async () => {
