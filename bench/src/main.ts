@@ -3,7 +3,7 @@ import { Lab } from './harness/lab.js';
 import { FULL, QUICK } from './plan.js';
 import { writeDocs } from './report/docs.js';
 import { type Figure, isMissed } from './report/figure.js';
-import { figuresTable, profileTable } from './report/text.js';
+import { figuresTable, profileTable, summaryOf } from './report/text.js';
 import { batch, check, condition } from './rows/checks.js';
 import { cold } from './rows/cold.js';
 import { engine } from './rows/engine.js';
@@ -62,20 +62,18 @@ const lab = new Lab(values.quick ? QUICK : FULL);
 const figures: Figure[] = [];
 for (const [name, measure] of ROWS) {
   if (positionals.length && !positionals.includes(name)) continue;
-  const start = performance.now();
   try {
     for (const figure of await measure(lab)) {
       if (values.profile || (isMissed(figure) && !values.quick)) figure.hotspots = await figure.profile?.();
       figures.push(figure);
+      console.log(`${figure.work}: ${summaryOf(figure)}`);
+      if (figure.hotspots) console.log(`\n${profileTable(figure.hotspots, 25)}\n`);
     }
   } finally {
     await lab.endRow();
   }
-  console.error(`${name}: ${Math.round((performance.now() - start) / 1000)} s`);
 }
 
-for (const { work, hotspots } of figures)
-  if (hotspots) console.log(`\n${work}\n${profileTable(hotspots, 30)}`);
 console.log(`\n${figuresTable(figures)}`);
 if (values.quick) console.log('\nEvery answer was right. The figures of a quick run mean nothing.');
 else if (positionals.length === 0) writeDocs(figures);

@@ -4,6 +4,7 @@ import { createApp } from '../../src/http/app.js';
 import { listen } from '../../src/http/server.js';
 import { resolveSettings } from '../../src/settings/resolve.js';
 import type { SettingsInput } from '../../src/settings/table.js';
+import { Replay } from './both-paths.js';
 import { createTestDatabase } from './database.js';
 
 export const ADMIN = { username: 'root', password: 'correct horse battery' };
@@ -20,7 +21,10 @@ export interface SendOptions {
 export type TestServer = Awaited<ReturnType<typeof openServer>>;
 export type TestClient = ReturnType<TestServer['as']>;
 
-/** A real app on the suite's database. Requests go through `yoga.fetch`, or a port after `listen()`. */
+/**
+ * A real app on the suite's database. Requests go through `yoga.fetch`, or a port after `listen()`.
+ * When it closes, the queries that it was sent must get the same answers from Yoga and from the fast path.
+ */
 export async function openServer(config: SettingsInput = {}, { plugins = [] } = {}) {
   const database = config.databaseUrl ? undefined : await createTestDatabase();
   const logs = [];
@@ -33,6 +37,8 @@ export async function openServer(config: SettingsInput = {}, { plugins = [] } = 
     onQuery: (sql) => queries.push(sql),
     plugins,
   });
+  // Not where the test controls the database or a plugin, which may be broken or blocked on purpose.
+  const replay = database && plugins.length === 0 ? new Replay() : undefined;
   let listening: Awaited<ReturnType<typeof listen>> | undefined;
 
   const fetch = async (path: string, init: RequestInit = {}, address = '127.0.0.1'): Promise<Response> =>
@@ -53,7 +59,9 @@ export async function openServer(config: SettingsInput = {}, { plugins = [] } = 
         body: JSON.stringify({ query, variables, operationName }),
       };
       const response = await fetch('/graphql', init, address);
-      return { ...(await response.json()), status: response.status, headers: response.headers };
+      const answer = await response.json();
+      replay?.note(query, answer.errors?.[0].extensions?.code, init);
+      return { ...answer, status: response.status, headers: response.headers };
     };
     /** The data; throws if there is an error. */
     const run = async (query: string, variables?: object, options?: SendOptions) => {
@@ -103,8 +111,12 @@ export async function openServer(config: SettingsInput = {}, { plugins = [] } = 
       return listening.url;
     },
     async close(): Promise<void> {
-      await (listening ?? app.core).close();
-      await database?.drop();
+      try {
+        await replay?.run(app);
+      } finally {
+        await (listening ?? app.core).close();
+        await database?.drop();
+      }
     },
   };
 }

@@ -26,6 +26,11 @@ export function profileTable(hotspots: readonly Hotspot[], most: number): string
   );
 }
 
+export function summaryOf(figure: Figure): string {
+  const own = `${withSpread(figure.ours)} ${figure.unit}`;
+  return figure.beside ? `${own}; ${resultText(figure)} beside ${figure.beside.name}` : own;
+}
+
 export function resultText(figure: Figure): string {
   if (!figure.beside) return '';
   const outcome = rounded(median(outcomesOf(figure)));
