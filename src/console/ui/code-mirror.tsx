@@ -24,9 +24,10 @@ const FROM_OUTSIDE = Annotation.define<true>();
 
 // Left to itself, Chrome gives text that replaces a selection an inline style, which the page's policy refuses.
 const TYPE_OVER = EditorView.domEventHandlers({
-  beforeinput(event, view) {
-    const [range] = event.getTargetRanges();
-    const { inputType, data: insert } = event;
+  beforeinput({ inputType, data: insert }, view) {
+    // The editor's own copy of the selection may lag behind.
+    const selection = getSelection();
+    const range = selection?.rangeCount ? selection.getRangeAt(0) : undefined;
     if (inputType !== 'insertText' || !insert || !range || range.collapsed || view.state.readOnly)
       return false;
     const from = view.posAtDOM(range.startContainer, range.startOffset);
