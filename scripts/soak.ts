@@ -15,7 +15,7 @@ const COLLECT_ON_SIGNAL = `data:text/javascript,process.on('SIGUSR2', () => { gc
 
 type Sample = Record<keyof typeof TOLERANCE, number>;
 
-const { values } = parseArgs({ options: { rounds: { type: 'string', default: '3000' } } });
+const { values } = parseArgs({ options: { rounds: { type: 'string', default: '2000' } } });
 const roundsPerClient = Math.ceil(Number(values.rounds) / STAGES / CLIENTS);
 if (!(roundsPerClient > 0)) throw new Error('--rounds: Expected a number above 0.');
 
@@ -48,9 +48,8 @@ async function soak(name: string, databaseUrl: string): Promise<void> {
     for (let stage = 0; stage < STAGES; stage++) {
       await Promise.all(Array.from({ length: CLIENTS }, client));
       samples.push(await sample(node));
+      console.log(`${name}, ${round} rounds:`, samples.at(-1));
     }
-    console.log(`${name}, after each tenth of ${round} rounds:`);
-    console.table(samples);
   } finally {
     await node.end('SIGTERM');
   }

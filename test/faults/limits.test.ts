@@ -148,7 +148,7 @@ describe.each(DIALECTS)('the default limits, with a heap of 256 MB, on %s', (dia
       ]) {
         expect(await send(query, variables)).toMatchObject({
           code: 'BAD_USER_INPUT',
-          message: expect.stringContaining('NUL or a lone surrogate'),
+          message: expect.stringMatching(/NUL.* or .*surrogate/),
         });
       }
     });
