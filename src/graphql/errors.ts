@@ -67,7 +67,7 @@ export function presentError(core: Core, thrown: unknown): GraphQLError {
 // GraphQL repeats a variable's whole value in its error, passwords included.
 function withoutEchoedValue(message: string): string {
   return message
-    .replace(/(\w+ cannot represent [\w -]*value): [\s\S]*/, '$1.')
+    .replace(/( cannot represent [\w -]{0,40}value): [\s\S]*/, '$1.')
     .replace(
       /^(Variable "\$\w+") got invalid value [\s\S]*?( at "[^"]*")?; (?=[A-Z][^;]*$)/,
       '$1 is not valid$2: ',
