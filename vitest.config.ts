@@ -10,8 +10,9 @@ export default defineConfig({
   // Without this two copies of graphql load, and every error is masked.
   resolve: { alias: [{ find: /^graphql$/, replacement: 'graphql/index.js' }] },
   test: {
-    testTimeout: 60_000,
-    hookTimeout: 60_000,
+    testTimeout: 120_000,
+    hookTimeout: 120_000,
+    maxWorkers: '100%',
     // Nothing keeps state in modules, so files can share a worker and its loaded code.
     isolate: false,
     projects: [

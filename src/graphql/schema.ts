@@ -24,7 +24,14 @@ import './modules/rules/index.js';
 import './modules/user-mutations.js';
 import './modules/users.js';
 
+// A schema holds nothing of a server, so all those without plugins can share one.
+const plainSchema = assemble(new Plugins());
+
 export function buildSchema(plugins = new Plugins()): GraphQLSchema {
+  return plugins.all.length === 0 ? plainSchema : assemble(plugins);
+}
+
+function assemble(plugins: Plugins): GraphQLSchema {
   const own = builder.toSchema({ directives: [...specifiedDirectives, actionDirective] });
   const guarded = applyGuard(addControllers(own, plugins), plugins.pipes);
   return plugins.pipes.some(({ part }) => part.after) ? acceptViews(guarded) : guarded;
