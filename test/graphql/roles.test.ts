@@ -24,6 +24,21 @@ describe('roles', () => {
     ]);
   });
 
+  it('keep their grants through an update of their tags alone', async () => {
+    const { admin, userWith } = await lockedServer();
+    const ada = await userWith('ada', ['blog:read']);
+    const retag = (field, id) => `${field}(id: "${id}", tags: ["new"]) { __typename }`;
+    await admin.run(`{ ${retag('previewUpdateRole', 'ada')} }`);
+    await admin.run(`mutation { ${retag('updateRole', 'ada')} }`);
+    expect((await admin.run('{ role(id: "ada") { tags } }')).role.tags).toEqual(['new']);
+    expect(await can(ada, { controller: 'blog', action: 'read' })).toBe(true);
+    expect(await can(ada, { controller: 'blog', action: 'write' })).toBe(false);
+    expect((await admin.refused(`mutation { ${retag('updateRole', 'nope')} }`)).code).toBe('NOT_FOUND');
+    expect((await admin.refused(`mutation { ${retag('createOrReplaceRole', 'ada')} }`)).code).toBe(
+      'BAD_USER_INPUT',
+    );
+  });
+
   it('lose a grant that an update leaves out, and keep their tags', async () => {
     const { admin, userWith } = await lockedServer();
     const ada = await userWith('ada');

@@ -67,7 +67,8 @@ interface Grants {
 }
 
 /** A role's grants in the shape of a securities file, whichever way they were written. */
-export function controllersFrom({ controllers, permissions }: Grants): unknown {
+export function controllersFrom({ controllers, permissions }: Grants, isUpdate = false): unknown {
+  if (isUpdate && controllers == null && permissions == null) return undefined;
   if ((controllers == null) === (permissions == null)) {
     throw badInput('Give either controllers or permissions.', 'api.assert.mutually_exclusive');
   }

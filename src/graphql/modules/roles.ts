@@ -68,7 +68,7 @@ builder.queryFields((t) => ({
 const DESCRIPTIONS = {
   create: 'Creates a role.',
   createOrReplace: 'Creates a role, or replaces it whole.',
-  update: "Replaces all of a role's grants. Its tags and content stay unless they are given.",
+  update: 'Changes a role. Its grants, tags and content are each replaced whole if given, and stay if not.',
 };
 
 for (const { verb, exists } of WRITE_MODES) {
@@ -89,7 +89,7 @@ for (const { verb, exists } of WRITE_MODES) {
         ...((exists === false ? {} : expectedVersionArg) as typeof expectedVersionArg),
       },
       resolve: (_root, args, context) => {
-        const role = { ...args, controllers: controllersFrom(args) };
+        const role = { ...args, controllers: controllersFrom(args, exists === true) };
         return putRole(context.core, actorOf(context), role, { exists, version: args.expectedVersion });
       },
     }),

@@ -1,3 +1,4 @@
+import { notFound } from '../../engine/errors.js';
 import { parseOrThrow, Report } from '../../engine/report.js';
 import { parseRole } from '../../formats/role.js';
 import { parseName } from '../../formats/values.js';
@@ -12,6 +13,7 @@ import { checkScripts, saveRoles } from './save.js';
 
 export interface RoleInput {
   id: string;
+  /** Only an update may leave them out. */
   controllers: unknown;
   tags?: unknown;
   content?: unknown;
@@ -21,7 +23,7 @@ export interface RoleInput {
 /** A row as saved, with what its author should know. */
 export type Saved = DefinitionRow & { warnings: Report['warnings'] };
 
-/** The grants are always replaced whole. An update keeps the tags and content that it does not give. */
+/** An update keeps the grants, tags and content that it does not give. */
 export async function putRole(
   core: Core,
   actor: Actor,
@@ -31,7 +33,9 @@ export async function putRole(
   const { limits } = core.settings;
   const report = new Report();
   const id = parseOrThrow(() => parseName(input.id, report.at('id'), limits), report);
-  const given = { controllers: input.controllers, tags: input.tags ?? [], content: input.content ?? {} };
+  const named = input.controllers ?? core.feed.policy.definitions.role.get(id)?.controllers;
+  if (named === undefined) throw notFound('role', id);
+  const given = { controllers: named, tags: input.tags ?? [], content: input.content ?? {} };
   const role = parseOrThrow(() => parseRole(given, report, limits), report);
   await checkScripts(core, role, report);
   report.throwIfFailed();
@@ -39,9 +43,15 @@ export async function putRole(
   const row = await write(core, actor, (tx) =>
     putDefinition(tx, 'role', id, expected, async () => {
       const kept = (expected.exists && tx.policy.definitions.role.get(id)) || role;
+      const { controllers } = input.controllers == null ? kept : role;
       const tags = input.tags == null ? kept.tags : role.tags;
       const content = input.content == null ? kept.content : role.content;
-      await saveRoles(tx, new Map([[id, { ...role, tags, content }]]), () => report, input.strict ?? false);
+      await saveRoles(
+        tx,
+        new Map([[id, { controllers, tags, content }]]),
+        () => report,
+        input.strict ?? false,
+      );
       report.throwIfFailed();
     }),
   );

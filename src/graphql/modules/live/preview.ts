@@ -67,7 +67,11 @@ for (const { verb, exists } of WRITE_MODES) {
           previewDefinition(context.core, actorFor(context, `${verb}Role`, args), {
             kind: 'role',
             id: args.id,
-            fields: { controllers: controllersFrom(args), tags: args.tags, content: args.content },
+            fields: {
+              controllers: controllersFrom(args, exists === true),
+              tags: args.tags,
+              content: args.content,
+            },
             expected: { exists, version: args.expectedVersion },
             strict: args.strict,
           }),
