@@ -38,7 +38,7 @@ export async function prepareLoad(node: Node): Promise<(round: number) => Promis
       `{ searchDocuments(index: "notes", collection: "all", filter: { by: "${id}" }) { totalCount } }`,
     );
     await listen(node, token);
-    await admin.write(`mutation { updateRole(id: "owner", tags: ["${id}"]) { id } }`);
+    await admin.write(`mutation { updateProfile(id: "member", tags: ["${id}"]) { id } }`);
     await admin.write(`mutation { deleteUser(id: "${id}") }`);
     assert.equal((await user.send('{ me { id } }')).error?.code, 'UNAUTHENTICATED');
     if (round % ROUNDS_PER_LOGIN > 0) return;

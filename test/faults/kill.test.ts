@@ -39,7 +39,7 @@ async function generationsIn(admin): Promise<number[]> {
     role(id: "imported") { tags }
     searchProfiles(roleIds: ["imported"]) { totalCount }
     searchUsers(first: 1000) { nodes { content profileIds } }
-    group(id: "group:imported") { members }
+    group(id: "group:imported") { members { nodes } }
     grants(object: "/imported") { permissions }
   }`);
   expect(error).toBeUndefined();
@@ -49,7 +49,7 @@ async function generationsIn(admin): Promise<number[]> {
     ...data.role.tags,
     data.searchProfiles.totalCount,
     ...users.flatMap(({ content, profileIds }) => [content.generation, ...profileIds]),
-    ...data.group.members,
+    ...data.group.members.nodes,
     ...data.grants.permissions.read,
   ];
   return [...new Set(named.map((name) => Number(/\d+$/.exec(name)[0])))];
