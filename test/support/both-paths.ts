@@ -71,7 +71,9 @@ export class Replay {
   note(query: string, outcome: string | undefined, sent: Sent): void {
     const key = `${outcome} ${query}`;
     const variants = this.#sent.get(key) ?? [];
-    if (variants.length < VARIANTS_OF_A_QUERY) this.#sent.set(key, [...variants, sent]);
+    // In place of an id that is not plain, each path would draw a random one.
+    const headers = { ...sent.headers, 'x-request-id': 'same' };
+    if (variants.length < VARIANTS_OF_A_QUERY) this.#sent.set(key, [...variants, { ...sent, headers }]);
   }
 
   async run(app: App): Promise<void> {
