@@ -21,13 +21,15 @@ export async function memory(lab: Lab): Promise<Figure[]> {
   const { grantor, sessions } = await lab.largeGrantor();
   const token = await grantor.adminToken();
   const random = new Random(8);
-  const aboutEveryone = data.userIds.flatMap((userId) =>
+  // More than a node keeps in memory by default.
+  const userIds = data.userIds.slice(0, plan.users * 0.6);
+  const aboutUsers = userIds.flatMap((userId) =>
     data.questionsFor(userId, 1, random).map((request) => {
       const checkUserRight = { allowed: data.allows(userId, request) };
       return graphqlCall(ABOUT, { userId, request }, token, { checkUserRight });
     }),
   );
-  await new Load(grantor.server, aboutEveryone).send(aboutEveryone.length);
+  await new Load(grantor.server, aboutUsers).send(aboutUsers.length);
   await new Load(grantor.server, singleChecks(data, sessions)).warmUp(plan.warmUpMs);
   const loaded = await grantor.server.usage();
   return [
