@@ -1,4 +1,5 @@
 import { defineConfig } from 'vitest/config';
+import { BRIEF_RUN_FLAGS } from './test/support/node-flags.js';
 
 // Suites that need more than Node; each has its own npm script.
 const apart = ['browser', 'faults', 'system', 'shared'];
@@ -13,6 +14,7 @@ export default defineConfig({
     testTimeout: 120_000,
     hookTimeout: 120_000,
     maxWorkers: '100%',
+    execArgv: BRIEF_RUN_FLAGS,
     // Nothing keeps state in modules, so files can share a worker and its loaded code.
     isolate: false,
     projects: [

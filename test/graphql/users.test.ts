@@ -1,4 +1,5 @@
 import { describe, expect, it } from 'vitest';
+import { testDialect } from '../support/database.js';
 import { lockedServer, PASSWORD, roleOf } from '../support/server.js';
 
 const MAP = 'mutation($mapping: JSON!) { updateUserMapping(mapping: $mapping) }';
@@ -108,7 +109,9 @@ describe('users', () => {
       return queries.length;
     };
     await cost(1);
-    expect([await cost(3), await cost(100)]).toEqual([4, 4]);
+    // On PostgreSQL a search first turns JIT off.
+    const expected = testDialect === 'postgresql' ? 5 : 4;
+    expect([await cost(3), await cost(100)]).toEqual([expected, expected]);
   });
 });
 

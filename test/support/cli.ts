@@ -5,6 +5,7 @@ import { tmpdir } from 'node:os';
 import { dirname, join } from 'node:path';
 import { fileURLToPath } from 'node:url';
 import { onTestFinished } from 'vitest';
+import { BRIEF_RUN_FLAGS } from './node-flags.js';
 import { lockedServer } from './server.js';
 
 /** The built command. The npm scripts build it before they test. */
@@ -27,10 +28,14 @@ export function workspace(defaults: RunOptions['env'] = {}) {
   onTestFinished(() => rmSync(folder, { recursive: true, force: true }));
 
   const start = (args: string[], { stdin = '', env, terminal }: RunOptions = {}) => {
-    const child = spawn(process.execPath, [...(terminal ? ['--import', AS_TERMINAL] : []), MAIN, ...args], {
-      cwd: folder,
-      env: { HOME: folder, XDG_CONFIG_HOME: join(folder, '.config'), ...defaults, ...env },
-    });
+    const child = spawn(
+      process.execPath,
+      [...BRIEF_RUN_FLAGS, ...(terminal ? ['--import', AS_TERMINAL] : []), MAIN, ...args],
+      {
+        cwd: folder,
+        env: { HOME: folder, XDG_CONFIG_HOME: join(folder, '.config'), ...defaults, ...env },
+      },
+    );
     const output = { stdout: '', stderr: '' };
     for (const name of ['stdout', 'stderr'] as const) {
       child[name].setEncoding('utf8').on('data', (text) => {

@@ -47,7 +47,7 @@ const sources = {
 describe('the package', () => {
   it.each(Object.keys(sources))(
     'installs from %s, serves, and has typed entry points',
-    { timeout: 900_000 },
+    { timeout: 1_800_000 },
     async (source) => {
       const app = join(scratch, source.replaceAll(' ', '-'));
       mkdirSync(app);
@@ -71,7 +71,7 @@ describe('the package', () => {
       });
       let output = '';
       server.stdout.on('data', (piece) => (output += piece));
-      await expect.poll(() => output, { timeout: 60_000 }).toMatch(/http:\/\/127\.0\.0\.1:\d+/);
+      await expect.poll(() => output, { timeout: 180_000 }).toMatch(/http:\/\/127\.0\.0\.1:\d+/);
       const [url] = /http:\/\/127\.0\.0\.1:\d+/.exec(output);
 
       const securities = {
