@@ -1,5 +1,6 @@
 import { setTimeout as sleep } from 'node:timers/promises';
 import { describe, expect, it } from 'vitest';
+import { BRIEF_RUN_FLAGS } from '../support/node-flags.js';
 import { DIALECTS, startNode, useDatabases } from './support/cluster.js';
 import { expectLogToMatchData } from './support/log.js';
 import { until } from './support/processes.js';
@@ -58,7 +59,7 @@ async function generationsIn(admin): Promise<number[]> {
 describe.each(DIALECTS)(`kill -9, ${KILLS} times on %s`, { timeout: 1_800_000 }, (dialect) => {
   it('loses no acknowledged write', async () => {
     const databaseUrl = await databases.create(dialect);
-    let node = await startNode({ databaseUrl });
+    let node = await startNode({ databaseUrl }, BRIEF_RUN_FLAGS);
     const { token } = await node.login();
     await node
       .as(token)
@@ -93,7 +94,7 @@ describe.each(DIALECTS)(`kill -9, ${KILLS} times on %s`, { timeout: 1_800_000 },
       expect(await node.end('SIGKILL')).toBe('SIGKILL');
       await writing;
 
-      node = await startNode({ databaseUrl });
+      node = await startNode({ databaseUrl }, BRIEF_RUN_FLAGS);
       for (const [kind, ids] of Object.entries(acknowledged)) {
         const place = kind === 'documents' ? 'index: "i", collection: "c", ' : '';
         const found = await node
@@ -107,7 +108,7 @@ describe.each(DIALECTS)(`kill -9, ${KILLS} times on %s`, { timeout: 1_800_000 },
 
   it('leaves no import half applied', async () => {
     const databaseUrl = await databases.create(dialect);
-    let node = await startNode({ databaseUrl });
+    let node = await startNode({ databaseUrl }, BRIEF_RUN_FLAGS);
     const { token } = await node.login();
     let generation = 0;
     let undone = 0;
@@ -128,7 +129,7 @@ describe.each(DIALECTS)(`kill -9, ${KILLS} times on %s`, { timeout: 1_800_000 },
       expect(await node.end('SIGKILL')).toBe('SIGKILL');
       await importing;
 
-      node = await startNode({ databaseUrl });
+      node = await startNode({ databaseUrl }, BRIEF_RUN_FLAGS);
       const found = await generationsIn(node.as(token));
       expect([[generation], [generation + 1]], `after kill ${kill}`).toContainEqual(found);
       if (found[0] === generation) undone++;
