@@ -25,10 +25,12 @@ import './modules/user-mutations.js';
 import './modules/users.js';
 
 // A schema holds nothing of a server, so all those without plugins can share one.
-const plainSchema = assemble(new Plugins());
+let plainSchema: GraphQLSchema | undefined;
 
 export function buildSchema(plugins = new Plugins()): GraphQLSchema {
-  return plugins.all.length === 0 ? plainSchema : assemble(plugins);
+  if (plugins.all.length > 0) return assemble(plugins);
+  plainSchema ??= assemble(plugins);
+  return plainSchema;
 }
 
 function assemble(plugins: Plugins): GraphQLSchema {
