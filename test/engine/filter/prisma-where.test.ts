@@ -1,6 +1,6 @@
 import { spawnSync } from 'node:child_process';
-import { randomUUID } from 'node:crypto';
-import { mkdirSync, rmSync, writeFileSync } from 'node:fs';
+import { mkdtempSync, rmSync, symlinkSync, writeFileSync } from 'node:fs';
+import { tmpdir } from 'node:os';
 import { join, resolve } from 'node:path';
 import { PrismaLibSql } from '@prisma/adapter-libsql';
 import { PrismaPg } from '@prisma/adapter-pg';
@@ -40,9 +40,9 @@ interface Client {
 
 /** Generates the client of an application with its own model, and gives it an empty temporary table. */
 async function openApplication(): Promise<Client> {
-  const folder = resolve('src/store/generated', `application-${randomUUID()}`);
+  const folder = mkdtempSync(join(tmpdir(), 'grantor-application-'));
   const schema = join(folder, 'schema.prisma');
-  mkdirSync(folder);
+  symlinkSync(resolve('node_modules'), join(folder, 'node_modules'), 'junction');
   onTestFinished(() => rmSync(folder, { recursive: true }));
   const model = [
     'id Int @id',
