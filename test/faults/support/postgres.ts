@@ -12,8 +12,8 @@ export function programPath(name: string): string {
   return newest ? join(DEBIAN, newest, 'bin', name) : name;
 }
 
-/** PostgreSQL will not run as root. */
-function unprivileged(): { uid?: number; gid?: number } {
+/** Neither PostgreSQL nor PgBouncer will run as root. */
+export function unprivileged(): { uid?: number; gid?: number } {
   if (process.getuid() !== 0) return {};
   const id = (flag: string) => Number(execFileSync('id', [flag, 'nobody']));
   return { uid: id('-u'), gid: id('-g') };

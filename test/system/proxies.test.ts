@@ -1,91 +1,52 @@
-import { type ChildProcess, spawn } from 'node:child_process';
-import { once } from 'node:events';
-import { chmod, mkdtemp, readFile, rm, writeFile } from 'node:fs/promises';
-import { connect, createServer } from 'node:net';
-import { tmpdir } from 'node:os';
-import { join } from 'node:path';
+import { readFile, writeFile } from 'node:fs/promises';
+import { basename, join } from 'node:path';
 import { afterAll, beforeAll, describe, expect, it, vi } from 'vitest';
-import { readDataFile } from '../../src/formats/files/read.js';
-import { sendRaw } from '../support/raw-http.js';
-import { openServer, userOf, withAdmin } from '../support/server.js';
+import { userOf } from '../support/server.js';
+import { ANONYMOUS_LIMIT, openSite, type Site } from './site.js';
 
-const EXAMPLE = 'examples/nginx';
-const ANONYMOUS_LIMIT = 40;
+// Each runs the example's own file, with only its three addresses changed.
+const proxies = [
+  {
+    name: 'nginx',
+    file: 'examples/nginx/nginx.conf',
+    command: (config, folder) => ['nginx', '-p', folder, '-c', config],
+    internalStatus: 404,
+    goneStatus: 503,
+  },
+  {
+    name: 'Caddy',
+    file: 'examples/caddy/Caddyfile',
+    command: (config) => ['caddy', 'run', '--config', config],
+    internalStatus: 403,
+    goneStatus: 502,
+  },
+];
 
-let server: Awaited<ReturnType<typeof withAdmin>>;
-let folder: string;
-let origin: string;
-let ann: string[];
-const children: ChildProcess[] = [];
+describe.each(proxies)('the example behind $name', ({ file, command, internalStatus, goneStatus }) => {
+  let site: Site;
+  let server: Site['server'];
+  let ann: string[];
 
-async function freePort(): Promise<number> {
-  const probe = createServer();
-  await once(probe.listen(0, '127.0.0.1'), 'listening');
-  const { port } = probe.address();
-  await once(probe.close(), 'close');
-  return port;
-}
-
-async function startApp(): Promise<string> {
-  const app = spawn(process.execPath, [`${EXAMPLE}/app.mjs`], { env: { PORT: '0' } });
-  children.push(app);
-  const [line] = await once(app.stdout, 'data');
-  return String(line).trim().split(' ').at(-1);
-}
-
-/** The example's own file, with only its three addresses changed. */
-async function startNginx(grantor: string, app: string): Promise<string> {
-  const port = await freePort();
-  const addresses = { 4000: grantor, 3000: app, 8080: `127.0.0.1:${port}` };
-  const example = await readFile(`${EXAMPLE}/nginx.conf`, 'utf8');
-  const config = join(folder, 'nginx.conf');
-  await writeFile(
-    config,
-    example.replace(/127\.0\.0\.1:(\d+)/g, (_all, given) => addresses[given]),
-  );
-  const nginx = spawn('nginx', ['-p', folder, '-c', config], {
-    env: { PATH: `${process.env.PATH}:/usr/sbin` },
+  beforeAll(async () => {
+    site = await openSite(async ({ folder, grantor, app, port }) => {
+      const addresses = { 4000: grantor, 3000: app, 8080: `127.0.0.1:${port}` };
+      const example = await readFile(file, 'utf8');
+      const config = join(folder, basename(file));
+      await writeFile(
+        config,
+        example.replace(/127\.0\.0\.1:(\d+)/g, (_all, given) => addresses[given]),
+      );
+      return command(config, folder);
+    });
+    ({ server, ann } = site);
   });
-  await once(nginx, 'spawn');
-  children.push(nginx);
-  let complaints = '';
-  nginx.stderr.on('data', (text) => {
-    complaints += text;
-  });
-  await vi.waitFor(async () => {
-    expect(nginx.exitCode, complaints).toBeNull();
-    const socket = connect(port, '127.0.0.1');
-    await once(socket, 'connect');
-    socket.destroy();
-  }, 10_000);
-  return `http://127.0.0.1:${port}`;
-}
+  afterAll(() => site?.close());
 
-beforeAll(async () => {
-  folder = await mkdtemp(join(tmpdir(), 'grantor-nginx-'));
-  // Under root, the workers run as nobody.
-  await chmod(folder, 0o755);
-  const settings = { trustedProxies: ['loopback'], forwardAuth: { anonymousRateLimit: ANONYMOUS_LIMIT } };
-  server = await withAdmin(await openServer(settings));
-  expect(await server.admin.load((await readDataFile(`${EXAMPLE}/securities.yml`)).value)).toEqual([]);
-  ann = ['Authorization', `Bearer ${(await server.login('ann', 'only for this example')).token}`];
-  origin = await startNginx(new URL(await server.listen()).host, await startApp());
-});
+  const send: Site['send'] = (...request) => site.send(...request);
+  const statusOf = async (line: string, headers?: string[]) => (await send(line, headers)).status;
+  const postIds = async (line: string, headers?: string[]) =>
+    JSON.parse((await send(line, headers)).body).map(({ id }) => id);
 
-afterAll(async () => {
-  for (const child of children) {
-    if (child.exitCode === null) await Promise.all([once(child, 'exit'), child.kill()]);
-  }
-  await server?.close();
-  await rm(folder, { recursive: true, force: true });
-});
-
-const send = (line: string, headers: string[] = [], body?: string) => sendRaw(origin, line, headers, body);
-const statusOf = async (line: string, headers?: string[]) => (await send(line, headers)).status;
-const postIds = async (line: string, headers?: string[]) =>
-  JSON.parse((await send(line, headers)).body).map(({ id }) => id);
-
-describe('the example behind nginx', () => {
   it('answers as its README says', async () => {
     const lines = ['GET /', 'GET /posts', 'GET /posts/4', 'GET /people/ann', 'GET /people/bob'];
     expect(await Promise.all(lines.map((line) => statusOf(line)))).toEqual([200, 200, 401, 401, 401]);
@@ -124,6 +85,9 @@ describe('the example behind nginx', () => {
     expect(JSON.parse((await send('GET /', [...ann, ...forged])).body).user).toBe('ann');
     expect(await postIds('GET /posts', forged)).toEqual([1, 3]);
     expect(await postIds('GET /posts', ['Connection', 'close, Grantor-Filters'])).toEqual([1, 3]);
+    expect(await postIds('GET /posts', ['Connection', 'close', 'Connection', 'grantor-filters'])).toEqual([
+      1, 3,
+    ]);
     expect(await statusOf('GET /people/root', forged)).toBe(401);
   });
 
@@ -152,11 +116,11 @@ describe('the example behind nginx', () => {
 
   it('lets no visitor choose the filtered route, or ask Grantor directly', async () => {
     expect(await statusOf('GET /posts/4?/filtered', ann)).toBe(403);
-    expect(await statusOf('GET /_grantor/forward-auth/filtered', ann)).toBe(404);
-    expect(await statusOf('GET /_grantor/graphql', ann)).toBe(404);
+    expect(await statusOf('GET /_grantor/forward-auth/filtered', ann)).toBe(internalStatus);
+    expect(await statusOf('GET /_grantor/graphql', ann)).toBe(internalStatus);
   });
 
-  it('denies paths that nginx and the application would read differently', async () => {
+  it('denies paths that the proxy and the application would read differently', async () => {
     const paths = [
       '/posts/4/..',
       '/posts/x/../../posts',
@@ -193,6 +157,6 @@ describe('the example behind nginx', () => {
 
   it('lets nothing through once Grantor is gone', async () => {
     await server.close();
-    expect(await statusOf('GET /', ann)).toBe(503);
+    expect(await statusOf('GET /', ann)).toBe(goneStatus);
   });
 });
