@@ -1,5 +1,6 @@
 import { Can, useCan, useGrantor } from 'grantor/react';
 import { type ReactNode, useCallback, useEffect, useState } from 'react';
+import { submitted } from './submitted.js';
 import { useAttempt } from './use-attempt.js';
 
 interface Article {
@@ -64,9 +65,9 @@ export function Newsroom({ author }: { author: string }): ReactNode {
         fallback={<p>You may not write new articles.</p>}
       >
         <form
-          action={(form) =>
-            change(CREATE, { content: { title: form.get('title'), author, published: false } })
-          }
+          onSubmit={submitted((form) =>
+            change(CREATE, { content: { title: form.get('title'), author, published: false } }),
+          )}
         >
           <input name="title" aria-label="Headline" placeholder="A new headline" required />
           <button type="submit" className="primary">

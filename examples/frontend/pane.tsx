@@ -1,5 +1,6 @@
 import { useGrantor, useStatus, useToken } from 'grantor/react';
 import type { ReactNode } from 'react';
+import { submitted } from './submitted.js';
 import { useAttempt } from './use-attempt.js';
 
 /** One person's window: a login form, and then its children. */
@@ -24,7 +25,7 @@ export function Pane(props: { title: string; username: string; children: ReactNo
       {isLoggedIn ? (
         children
       ) : (
-        <form action={(form) => attempt(() => login(username, String(form.get('password'))))}>
+        <form onSubmit={submitted((form) => attempt(() => login(username, String(form.get('password')))))}>
           <input name="password" type="password" aria-label="Password" defaultValue="only for this example" />
           <button type="submit" className="primary">
             Log in as {username}
