@@ -1,3 +1,4 @@
+import { setFlagsFromString } from 'node:v8';
 import type { Command } from 'commander';
 import { pino } from 'pino';
 import type { App } from '../../http/app.js';
@@ -24,6 +25,7 @@ export function addServe(program: Command): void {
       ]);
       const { isTTY } = process.stdout;
       const log = pino({ level: settings.logLevel }, isTTY ? { write: printLogRecord } : undefined);
+      limitHeapGrowth();
       const app = await createApp({ settings, log });
       const server = await listen(app);
       const stopped = new Promise<string>((resolve) => {
@@ -34,6 +36,12 @@ export function addServe(program: Command): void {
       log.info({ signal: await stopped }, 'Shutting down.');
       await server.close();
     });
+}
+
+// On a large machine V8 lets garbage reach three times the live heap, and each Prisma query leaves some.
+function limitHeapGrowth(): void {
+  const isChosen = process.execArgv.some((flag) => /^--heap.growing.percent/.test(flag));
+  if (!isChosen) setFlagsFromString('--heap-growing-percent=40');
 }
 
 async function welcome({ core }: App, listeningAt: string): Promise<void> {
