@@ -11,6 +11,8 @@ export interface CompiledPolicy {
   position: number;
   roleId: string;
   role: CompiledRole;
+  /** The `controllerBit` of every controller that the role speaks of. */
+  controllerBits: number;
   /** Null when the policy is not restricted. */
   scope: Scope | null;
   /** Whether it counts on the `security` and `admin` controllers. */
@@ -35,13 +37,32 @@ export function compileProfile(
   return profile.policies.flatMap(({ roleId, restrictedTo }, position) => {
     const role = findRole(roleId);
     const scope = restrictedTo?.length ? compileScope(restrictedTo) : null;
-    return role ? [{ profileId, position, roleId, role, scope, privileged: scope === null }] : [];
+    return role ? [policyOf(profileId, position, roleId, role, scope)] : [];
   });
 }
 
 /** A role on its own, as any profile that held it without restriction would have it. */
 export function unrestricted(roleId: string, role: Pick<RoleDefinition, 'controllers'>): CompiledPolicy {
-  return { profileId: '', position: 0, roleId, role: compileRole(role), scope: null, privileged: true };
+  return policyOf('', 0, roleId, compileRole(role), null);
+}
+
+/** One of 30 bits, which fit a small integer. Names share bits, so a bit can only rule a role out. */
+export function controllerBit(name: string): number {
+  let hash = 0;
+  for (let i = 0; i < name.length; i++) hash = (hash * 31 + name.charCodeAt(i)) & 0xffffff;
+  return 1 << (hash % 30);
+}
+
+function policyOf(
+  profileId: string,
+  position: number,
+  roleId: string,
+  role: CompiledRole,
+  scope: Scope | null,
+): CompiledPolicy {
+  let controllerBits = role.has('*') ? -1 : 0;
+  for (const name of role.keys()) controllerBits |= controllerBit(name);
+  return { controllerBits, profileId, position, roleId, role, scope, privileged: scope === null };
 }
 
 // An index that is listed both bare and with collections keeps only the collections.

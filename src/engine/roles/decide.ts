@@ -1,4 +1,4 @@
-import type { CompiledPolicy, Scope } from './compile.js';
+import { type CompiledPolicy, controllerBit, type Scope } from './compile.js';
 import { type ActionRequest, type Condition, isPrivileged } from './definitions.js';
 
 /** Why one policy does not grant a request. */
@@ -26,7 +26,10 @@ export function judge(policy: CompiledPolicy, request: ActionRequest): true | Co
 
 export function decide(policies: readonly CompiledPolicy[], request: ActionRequest): Verdict {
   let pending: PendingCondition[] | undefined;
+  const bit = controllerBit(request.controller);
   for (const policy of policies) {
+    // Most roles do not name the controller, and this tells so without a look into their maps.
+    if ((policy.controllerBits & bit) === 0) continue;
     const said = judge(policy, request);
     if (said === true) return true;
     if (typeof said === 'string') continue;
