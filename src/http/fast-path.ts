@@ -6,6 +6,7 @@ import { answerCompiled, mediaTypeFor } from './compiled-answer.js';
 import { answerProxy, isForwardAuthPath } from './forward-auth/answer.js';
 import type { ProxyHeaders } from './forward-auth/request.js';
 import { type Reply, replyOf, type ServerContext } from './plugin.js';
+import { createTurns } from './turns.js';
 import { corsHeaders } from './use-cors.js';
 import { requestIdFrom } from './use-request-id.js';
 
@@ -20,25 +21,32 @@ export function withFastPath(operations: Operations, general: GeneralPath): Requ
   const { anonymousBodyBytes, bodyBytes, importBytes } = core.settings.limits;
   // Anyone may send this much, so it can be read before the caller is known.
   const mostBytes = Math.min(anonymousBodyBytes, bodyBytes, importBytes);
+  const inTurn = createTurns();
 
   return (req, res) => {
     const startedAt = performance.now();
     const headers = new NodeHeaders(req);
-    const context: ServerContext = { req, requestId: requestIdFrom(headers.get('x-request-id')) };
+    const requestId = requestIdFrom(headers.get('x-request-id'));
+    // A socket that has closed no longer knows its peer.
+    const context: ServerContext = { req, requestId, address: req.socket.remoteAddress };
     const send = (route: Route, { status, headers: own, body }: Reply, shared?: Reply['headers']): void => {
       const length = String(Buffer.byteLength(body ?? ''));
       res.writeHead(
         status,
-        Object.assign({ 'content-length': length, 'x-request-id': context.requestId }, own, shared),
+        Object.assign({ 'content-length': length, 'x-request-id': requestId }, own, shared),
       );
-      res.end(body);
-      core.tally.latencies[route].since(startedAt);
+      inTurn(() => {
+        res.end(body);
+        core.tally.latencies[route].since(startedAt);
+      });
     };
 
     const [path = ''] = (req.url ?? '').split('?', 1);
     if (isForwardAuthPath(path)) {
-      const reply = replyOf(core, () => answerProxy(core, path, headers, context));
-      return void after(reply, (ready) => send('forward-auth', ready));
+      return inTurn(() => {
+        const reply = replyOf(core, () => answerProxy(core, path, headers, context));
+        after(reply, (ready) => send('forward-auth', ready));
+      });
     }
 
     const isSmallPost = req.method === 'POST' && Number(req.headers['content-length']) <= mostBytes;
@@ -46,12 +54,13 @@ export function withFastPath(operations: Operations, general: GeneralPath): Requ
     if (!mediaType) return void general(req, res, context);
     const pieces: Buffer[] = [];
     req.on('data', (piece: Buffer) => pieces.push(piece));
-    req.on('end', async () => {
+    const answer = async (): Promise<void> => {
       context.body = Buffer.concat(pieces);
       const reply = await answerCompiled(operations, headers, context, mediaType);
       if (reply) send('graphql', reply, corsHeaders(core, headers.get('origin')));
       else general(req, res, context);
-    });
+    };
+    req.on('end', () => inTurn(answer));
   };
 }
 

@@ -11,7 +11,7 @@ import type { Core } from '../services/core.js';
 export interface ServerContext {
   /** Given by Node's server. */
   req?: IncomingMessage;
-  /** The peer's address, for a fetch handler that has no socket. */
+  /** The peer's address; otherwise it is read from the socket. */
   address?: string;
   requestId?: string;
   caller?: Caller;

@@ -1,0 +1,16 @@
+/**
+ * Returns a way to put a task off until Node has read every connection that is ready. Reading all requests,
+ * then deciding all, then writing all keeps each step's code in the processor's cache, and wakes a proxy on
+ * the same machine once. A lone request waits for nothing.
+ */
+export function createTurns(): (task: () => void) => void {
+  let tasks: (() => void)[] = [];
+  const runAll = (): void => {
+    // Tasks that are added meanwhile join this turn.
+    for (const task of tasks) task();
+    tasks = [];
+  };
+  return (task) => {
+    if (tasks.push(task) === 1) setImmediate(runAll);
+  };
+}
