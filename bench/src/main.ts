@@ -9,7 +9,7 @@ import { cold } from './rows/cold.js';
 import { engine } from './rows/engine.js';
 import { forwardAuth } from './rows/forward-auth.js';
 import { importUsers } from './rows/import.js';
-import { logins } from './rows/logins.js';
+import { failedLogins, loginFlood, logins } from './rows/logins.js';
 import { memory } from './rows/memory.js';
 import { rights } from './rows/rights.js';
 import { scale } from './rows/scale.js';
@@ -29,6 +29,8 @@ const ROWS = new Map<string, (lab: Lab) => Promise<Figure[]>>([
   ['memory', memory],
   ['cold', cold],
   ['logins', logins],
+  ['login-flood', loginFlood],
+  ['failed-logins', failedLogins],
   ['start-up', startUp],
 ]);
 

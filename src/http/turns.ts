@@ -6,9 +6,15 @@
 export function createTurns(): (task: () => void) => void {
   let tasks: (() => void)[] = [];
   const runAll = (): void => {
-    // Tasks that are added meanwhile join this turn.
-    for (const task of tasks) task();
-    tasks = [];
+    let begun = 0;
+    try {
+      // Tasks that are added meanwhile join this turn.
+      while (begun < tasks.length) tasks[begun++]?.();
+    } finally {
+      // A program that embeds us may outlive a throw, and the other requests must not hang on it.
+      tasks = tasks.slice(begun);
+      if (tasks.length > 0) setImmediate(runAll);
+    }
   };
   return (task) => {
     if (tasks.push(task) === 1) setImmediate(runAll);
