@@ -1,3 +1,4 @@
+import { isTooNarrow, ONE_AT_A_TIME } from '../engine/conditions/on-many.js';
 import { GrantorError } from '../engine/errors.js';
 import { after, type MaybePromise } from '../engine/maybe-promise.js';
 import { decide } from '../engine/roles/decide.js';
@@ -66,7 +67,11 @@ export function reidentify(core: Core, caller: Caller): MaybePromise<Caller> {
 export function refusal(caller: Caller, request: ActionRequest): GrantorError {
   const right = `${request.controller}:${request.action}`;
   if (!isAnonymous(caller)) {
-    return new GrantorError('FORBIDDEN', 'security.rights.forbidden', `You do not have the right ${right}.`);
+    const verdict = decide(caller.access.policies, request);
+    const isNarrow =
+      Array.isArray(verdict) && verdict.some(({ condition }) => isTooNarrow(condition, request));
+    const message = `You do not have the right ${right}.${isNarrow ? ` ${ONE_AT_A_TIME}` : ''}`;
+    return new GrantorError('FORBIDDEN', 'security.rights.forbidden', message);
   }
   const isLocalOnly =
     caller.confined && decide(caller.policy.roles.access(caller.user.profileIds).policies, request) === true;

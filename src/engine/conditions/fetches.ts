@@ -6,7 +6,7 @@ import { parseSegment } from '../objects/paths.js';
 import { describeProblem, Report } from '../report.js';
 import type { Condition } from '../roles/definitions.js';
 import { placeholderPath, valueAt } from './placeholders.js';
-import { HIDDEN } from './request.js';
+import { isHidden } from './request.js';
 
 type FetchAction = { get: string } | { mget: string[] } | { search: Filter };
 
@@ -71,5 +71,5 @@ function substitute(written: Json, request: JsonObject): Json | undefined {
   const path = placeholderPath(written);
   if (!path) return written;
   const value = valueAt(request, path);
-  return value === HIDDEN ? undefined : value;
+  return isHidden(value) ? undefined : value;
 }

@@ -7,6 +7,13 @@ export type ConditionUser = { id: string; profileIds: readonly string[]; content
 /** Stands for a secret. The key stays, so that a script can still forbid setting it. */
 export const HIDDEN = '[hidden]';
 
+export function isHidden(value: Json | undefined): boolean {
+  return typeof value === 'string' && value.startsWith(HIDDEN);
+}
+
+/** For the user's own secrets: no text that a caller sends may compare equal to one. */
+const unguessable = (): string => `${HIDDEN} ${crypto.randomUUID()}`;
+
 const SECRET_KEY =
   /(password|passwd|passphrase|secret|token|jwt|api[_-]?key|credential|authorization|cookie)s?([_-]?(hash|confirm(ation)?))?$/i;
 const MOST_DEPTH = 100;
@@ -21,27 +28,31 @@ export function conditionRequest(request: ActionRequest, user: ConditionUser, no
       action,
       resource: { index, collection, _id: id },
       args: {},
-      body: withoutSecrets(body, 0),
+      body: withoutSecrets(body, () => HIDDEN, 0),
     },
     context: {
       token: { userId: user.id },
-      user: { ...fieldsWithoutSecrets(user.content, 0), _id: user.id, profileIds: [...user.profileIds] },
+      user: {
+        ...fieldsWithoutSecrets(user.content, unguessable, 0),
+        _id: user.id,
+        profileIds: [...user.profileIds],
+      },
     },
   };
 }
 
-function withoutSecrets(value: Json, depth: number): Json {
+function withoutSecrets(value: Json, mask: () => string, depth: number): Json {
   if (typeof value !== 'object' || value === null) return value;
-  if (depth >= MOST_DEPTH) return HIDDEN;
-  if (isJsonObject(value)) return fieldsWithoutSecrets(value, depth);
-  return value.map((item) => withoutSecrets(item, depth + 1));
+  if (depth >= MOST_DEPTH) return mask();
+  if (isJsonObject(value)) return fieldsWithoutSecrets(value, mask, depth);
+  return value.map((item) => withoutSecrets(item, mask, depth + 1));
 }
 
-function fieldsWithoutSecrets(fields: JsonObject, depth: number): JsonObject {
+function fieldsWithoutSecrets(fields: JsonObject, mask: () => string, depth: number): JsonObject {
   return Object.fromEntries(
     Object.entries(fields).map(([key, value]) => {
       const isSecret = value !== null && typeof value !== 'boolean' && SECRET_KEY.test(key);
-      return [key, isSecret ? HIDDEN : withoutSecrets(value, depth + 1)];
+      return [key, isSecret ? mask() : withoutSecrets(value, mask, depth + 1)];
     }),
   );
 }

@@ -12,6 +12,19 @@ export function applyMerge(document: JsonObject, merge: JsonObject | null): Json
   );
 }
 
+/** The first list that a merge would put an object in place of, losing its items. */
+export function listInTheWay(document: JsonObject, merge: JsonObject | null): string | undefined {
+  for (const key of Object.keys(merge ?? {})) {
+    const parents = key.split('.').slice(0, -1);
+    let value: Json | undefined = document;
+    for (const [depth, step] of parents.entries()) {
+      value = isJsonObject(value) ? own(value, step) : undefined;
+      if (Array.isArray(value)) return parents.slice(0, depth + 1).join('.');
+    }
+  }
+  return undefined;
+}
+
 function overwrite(object: JsonObject, path: readonly string[], value: Json): JsonObject {
   const [key = '', ...below] = path;
   const current = own(object, key);
@@ -29,7 +42,7 @@ function readProjection(projection: JsonObject): { keeps: boolean; paths: Paths 
   return { keeps, paths: keeps ? [...paths, ['_id']] : paths };
 }
 
-/** The document as `projectResponse` shows it. A path goes through lists, into each item. */
+/** The document as `projectResponse` shows it. A path goes through lists, into each item or the one that it numbers. */
 export function applyProjection(document: JsonObject, projection: JsonObject | null): JsonObject {
   if (!projection) return document;
   const { keeps, paths } = readProjection(projection);
@@ -53,7 +66,7 @@ function project(value: Json, paths: Paths, keeps: boolean): Json[] {
   if (paths.some((path) => path.length === 0)) return keeps ? [value] : [];
   if (paths.length === 0 || typeof value !== 'object' || value === null) return keeps ? [] : [value];
   if (!Array.isArray(value)) return [projectObject(value, paths, keeps)];
-  return [value.flatMap((item) => project(item, paths, keeps))];
+  return [value.flatMap((item, i) => project(item, [...paths, ...below(paths, [String(i)])], keeps))];
 }
 
 /** Whether filtering or sorting on this path could tell anything about what the projection hides. */

@@ -1,4 +1,5 @@
 import { planFetches } from '../../engine/conditions/fetches.js';
+import { isTooNarrow, ONE_AT_A_TIME } from '../../engine/conditions/on-many.js';
 import { conditionRequest } from '../../engine/conditions/request.js';
 import { GrantorError } from '../../engine/errors.js';
 import type { JsonObject } from '../../engine/json.js';
@@ -31,6 +32,7 @@ export async function evaluateCondition(
   { policy, condition }: PendingCondition,
   options: ConditionOptions = {},
 ): Promise<ConditionResult> {
+  if (isTooNarrow(condition, request)) return { granted: false, reason: ONE_AT_A_TIME };
   let result: ConditionResult;
   try {
     result = await fetchAndRun(core, subject, request, condition, options);

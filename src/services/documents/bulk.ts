@@ -9,7 +9,7 @@ import type { Operation, Pass } from './guards/guard.js';
 import { type OpenCollection, openForWrite, requirePass } from './open.js';
 import { pageWithin } from './query.js';
 import type { DocumentSearch } from './read.js';
-import { requireRightOnMany } from './rights.js';
+import { withRightToRead } from './rights.js';
 import { findDocuments, removeDocuments } from './rows.js';
 import { type AdmittedWrite, revise, saveRevisions } from './save.js';
 
@@ -26,7 +26,7 @@ export function updateByQuery(
   return write(core, actor, async (tx) => {
     const open = openForWrite(tx, search);
     const { pass, ids } = await admitMany(tx, open, { verb: 'update', content, search });
-    const admitted: AdmittedWrite = { verb: 'update', pass, content };
+    const admitted: AdmittedWrite = { verb: 'update', pass: await withRightToRead(open, pass), content };
     for (const some of chunks(ids, BATCH)) {
       const stored = await findDocuments(open, some);
       const revised = stored.map((document) => revise(tx, admitted, document.id, document));
@@ -50,7 +50,6 @@ async function admitMany(
   open: OpenCollection,
   operation: Operation & { search: Search },
 ): Promise<{ pass: Pass; ids: string[] }> {
-  await requireRightOnMany(open, tx.actor);
   const pass = await requirePass(open, operation);
   const { bulkSize } = tx.core.settings.documents;
   const { first } = operation.search;

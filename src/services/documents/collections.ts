@@ -14,7 +14,7 @@ import { clearObjects, removeGroups, removeObjects } from '../objects/grants.js'
 import { saveCollections } from './load.js';
 import type { CollectionName } from './names.js';
 import { type OpenCollection, openForWrite, requirePass } from './open.js';
-import { hasRight, requireRight, requireRightOnMany, SET_GUARD } from './rights.js';
+import { hasRight, requireRight, SET_GUARD } from './rights.js';
 
 type Versioned = CollectionName & { expectedVersion?: number | null };
 
@@ -83,7 +83,6 @@ export function deleteCollection(core: Core, actor: Actor, name: CollectionName)
 
 async function openToEmpty(tx: Transaction, name: CollectionName): Promise<OpenCollection> {
   const open = openForWrite(tx, name);
-  await requireRightOnMany(open, tx.actor);
   if (!tx.policy.definitions.collection.has(open.collectionId))
     throw notFound('collection', open.collectionId);
   await requireGuardRight(open, open.definition.guard);

@@ -4,6 +4,7 @@ import formats from 'ajv-formats';
 import { RE2JS } from 're2js';
 import { quote } from '../../engine/errors.js';
 import type { JsonObject } from '../../engine/json.js';
+import { EQUALITY_KEYWORDS } from './equality-keywords.js';
 
 const LONGEST_SCHEMA = 65_536;
 // Matching costs at most the program's size for each character.
@@ -38,5 +39,6 @@ export function compileSchema(schema: JsonObject): ValidateFunction {
   const isDraft07 = typeof schema.$schema === 'string' && DRAFT_07.test(schema.$schema);
   const ajv = isDraft07 ? new Ajv(OPTIONS) : new Ajv2020(OPTIONS);
   formats.default(ajv);
+  for (const definition of EQUALITY_KEYWORDS) ajv.removeKeyword(definition.keyword).addKeyword(definition);
   return ajv.compile(schema);
 }

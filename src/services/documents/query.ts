@@ -1,7 +1,7 @@
 import { GrantorError, quote } from '../../engine/errors.js';
 import { parseFilter } from '../../engine/filter/parse.js';
 import { parseSort, type Sort } from '../../engine/filter/sort.js';
-import { allOf, EVERYTHING, type Filter, pathsOf } from '../../engine/filter/tree.js';
+import { allOf, EVERYTHING, type Filter, NOTHING, pathsOf } from '../../engine/filter/tree.js';
 import { parseOrThrow, Report } from '../../engine/report.js';
 import { touchesHidden } from '../../engine/rules/fields.js';
 import { chunks } from '../../store/chunks.js';
@@ -59,13 +59,18 @@ function guardedQuery(open: OpenCollection, pass: Pass, search: Search): CountQu
     new Report(['filter']),
   );
   const sort = parseOrThrow((report) => parseSort(search.sort, report), new Report(['sort']));
-  for (const path of [...pathsOf(filter), ...sort.map((key) => key.path)]) {
-    if (path[0] !== '_id' && pass.projections.some((projection) => touchesHidden(projection, path))) {
-      const message = `You cannot filter or sort on ${quote(path.join('.'))}: a rule hides it from you.`;
-      throw new GrantorError('FORBIDDEN', 'security.rights.hidden_field', message);
-    }
+  const read = [...pathsOf(filter), ...sort.map((key) => key.path)].filter(([name]) => name !== '_id');
+  const writesBlind = pass.readable === NOTHING && pass.filter !== NOTHING;
+  const hidden = read.find(
+    (path) => writesBlind || pass.projections.some((projection) => touchesHidden(projection, path)),
+  );
+  if (hidden) {
+    const message = `You cannot filter or sort on ${quote(hidden.join('.'))}: a rule hides it from you.`;
+    throw new GrantorError('FORBIDDEN', 'security.rights.hidden_field', message);
   }
-  return { ...queryOf(open, allOf([pass.filter, filter]), pass.where), sort };
+  // What a write by filter matches would tell what is in the documents that the caller may not read.
+  const filters = new Set([pass.filter, ...(read.length > 0 ? [pass.readable] : []), filter]);
+  return { ...queryOf(open, allOf([...filters]), pass.where), sort };
 }
 
 /** Those of the ids that are not kept out by the filter of the pass. */

@@ -9,7 +9,7 @@ import type { Pass } from './guards/guard.js';
 import { type CollectionName, checkSegment, type DocumentName } from './names.js';
 import { type OpenCollection, readCollection, requirePass } from './open.js';
 import { countWithin, idsWithin, pageWithin } from './query.js';
-import { hasRight, requireRight, requireRightOnMany } from './rights.js';
+import { hasRight, requireRight } from './rights.js';
 import { findDocuments } from './rows.js';
 import { type DocumentView, viewer } from './view.js';
 
@@ -80,28 +80,22 @@ export async function searchDocuments(
   search: DocumentSearch,
 ): Promise<Page<DocumentView>> {
   const first = pageSize(core, search);
-  await requireRightOnMany({ core, db: core.store.db, caller }, requestOf('search', search));
   return readCollection(core, caller, search, async (open) => {
     const pass = await requirePass(open, { verb: 'read', search });
     const { ids, ...end } = await pageWithin(open, pass, search, first);
     const show = viewer(open, ids);
     const nodes = (await findDocuments(open, ids)).map((document) => show(document, pass));
-    return { ...end, nodes, count: () => countPermitted(core, caller, search) };
+    return { ...end, nodes, count: () => countDocuments(core, caller, search) };
   });
 }
 
-export async function countDocuments(core: Core, caller: Caller, search: DocumentSearch): Promise<number> {
-  await requireRightOnMany({ core, db: core.store.db, caller }, requestOf('count', search));
-  return countPermitted(core, caller, search);
-}
-
 /** The guard is asked in the state that is counted. */
-function countPermitted(core: Core, caller: Caller, search: DocumentSearch): Promise<number> {
+export function countDocuments(core: Core, caller: Caller, search: DocumentSearch): Promise<number> {
   return readCollection(core, caller, search, async (open) =>
     countWithin(open, await requirePass(open, { verb: 'read', search }), search),
   );
 }
 
-function requestOf(action: string, { index, collection }: CollectionName, id?: string): ActionRequest {
+function requestOf(action: string, { index, collection }: CollectionName, id: string): ActionRequest {
   return { controller: 'document', action, index, collection, id };
 }

@@ -1,16 +1,12 @@
-import { GrantorError } from '../../engine/errors.js';
-import { decide, judge } from '../../engine/roles/decide.js';
+import { NOTHING } from '../../engine/filter/tree.js';
 import type { ActionRequest } from '../../engine/roles/definitions.js';
 import { refusal } from '../callers.js';
 import { decideAction } from '../decisions/actions.js';
-import type { Visit } from './guards/guard.js';
+import type { Pass, Visit } from './guards/guard.js';
 
 type Asker = Pick<Visit, 'core' | 'db' | 'caller'>;
 
 export const SET_GUARD = { controller: 'security', action: 'setCollectionGuard' } as const;
-
-// Any `_id` but the user's: a script has many ways to spell its path to the request's id.
-const READS_ID = /\$currentId|(?<!\buser\??\.)\b_id\b/;
 
 export async function hasRight({ core, db, caller }: Asker, request: ActionRequest): Promise<boolean> {
   return (await decideAction(core, caller, request, { db })).allowed;
@@ -21,20 +17,15 @@ export async function requireRight(asker: Asker, request: ActionRequest): Promis
   if (!(await hasRight(asker, request))) throw refusal(asker.caller, request);
 }
 
-/**
- * A request for many documents has no id, so a condition such as "any id but this one" would hold for it.
- * Such a request needs a grant that does not read the id.
- */
-export async function requireRightOnMany(asker: Asker, request: ActionRequest): Promise<void> {
-  const { caller } = asker;
-  if (decide(caller.access.policies, request) === true) return;
-  const policies = caller.access.policies.filter((policy) => {
-    const said = judge(policy, request);
-    return typeof said !== 'object' || !READS_ID.test(said.test);
-  });
-  if (policies.length === caller.access.policies.length) return;
-  if (await hasRight({ ...asker, caller: { ...caller, access: { ...caller.access, policies } } }, request))
-    return;
-  const { code, id, message } = refusal(caller, request);
-  throw new GrantorError(code, id, `${message} A condition that reads the id covers one document at a time.`);
+/** The pass of an update, which shows stored content only if the caller's roles would let them read it too. */
+export async function withRightToRead(visit: Visit, pass: Pass, id?: string): Promise<Pass> {
+  const { index, collection } = visit;
+  const request = {
+    controller: 'document',
+    action: id === undefined ? 'search' : 'get',
+    index,
+    collection,
+    id,
+  };
+  return (await hasRight(visit, request)) ? pass : { ...pass, readable: NOTHING };
 }

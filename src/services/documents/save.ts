@@ -1,6 +1,6 @@
 import { badInput, GrantorError, quote } from '../../engine/errors.js';
-import { type JsonObject, mergeDeep } from '../../engine/json.js';
-import { applyMerge } from '../../engine/rules/fields.js';
+import { type Json, type JsonObject, mergeDeep, own } from '../../engine/json.js';
+import { applyMerge, listInTheWay, touchesHidden } from '../../engine/rules/fields.js';
 import { saveDefinitions } from '../definitions/save.js';
 import type { Transaction } from '../log/transaction.js';
 import type { Pass, WriteVerb } from './guards/guard.js';
@@ -24,6 +24,9 @@ export function revise(
   stored: StoredDocument | undefined,
 ): StoredDocument {
   const whole = stored && verb === 'update' ? mergeDeep(stored.content, content) : content;
+  const list = listInTheWay(whole, pass.merge);
+  if (list !== undefined)
+    throw badInput(`content: A rule sets a field inside ${quote(list)}, so that cannot be a list.`);
   const revised = nextVersion(tx, id, applyMerge(whole, pass.merge), stored);
   if (stored && !documentMatches(pass.filter, revised)) {
     const message = `This would move the document ${quote(id)} out of those that you may write.`;
@@ -35,19 +38,39 @@ export function revise(
 export async function saveRevisions(
   tx: Transaction,
   open: OpenCollection,
-  { verb, permissions }: AdmittedWrite,
+  write: AdmittedWrite,
   documents: readonly StoredDocument[],
 ): Promise<void> {
+  const { verb, permissions } = write;
   const { collectionId, definition, guard } = open;
   if (permissions != null && !guard.sharing) {
     throw badInput(`permissions: Only a SHARED collection has them, and this one is ${definition.guard}.`);
   }
   if (documents.length === 0) return;
-  tx.core.part(Validators).validate(definition.schema, documents);
+  tx.core
+    .part(Validators)
+    .validate(definition.schema, documents, (document, path) => mayShow(write, document, path));
   if (!tx.policy.definitions.collection.has(collectionId)) {
     await saveDefinitions(tx, 'collection', new Map([[collectionId, definition]]));
   }
   await storeDocuments(tx, open, documents);
   const ids = documents.map(({ id }) => id);
   await guard.sharing?.save(tx, verb, ids, permissions);
+}
+
+/** Only an update holds more than the caller sent. */
+function mayShow(
+  { verb, pass, content }: AdmittedWrite,
+  document: StoredDocument,
+  path: readonly string[],
+): boolean {
+  if (verb !== 'update' || wasSent(content, path)) return true;
+  return (
+    documentMatches(pass.readable, document) && !pass.projections.some((each) => touchesHidden(each, path))
+  );
+}
+
+function wasSent(value: Json | undefined, [step, ...below]: readonly string[]): boolean {
+  if (step === undefined || value === undefined) return value !== undefined;
+  return typeof value === 'object' && value !== null && wasSent(own(value as JsonObject, step), below);
 }

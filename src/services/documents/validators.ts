@@ -3,7 +3,7 @@ import type { ErrorObject, ValidateFunction } from 'ajv';
 import { LRUCache } from 'lru-cache';
 import { badInput, limitExceeded, quote } from '../../engine/errors.js';
 import type { JsonObject } from '../../engine/json.js';
-import { type Path, Report } from '../../engine/report.js';
+import { Report } from '../../engine/report.js';
 import type { Core } from '../core.js';
 import { compileSchema } from './compile-schema.js';
 
@@ -27,16 +27,23 @@ export class Validators {
     }
   }
 
-  /** Throws for the first document that does not fit. */
-  validate(schema: JsonObject | null, documents: readonly Candidate[]): void {
+  /** Throws for the first document that does not fit. It says where, unless the caller may not see that. */
+  validate<Document extends Candidate>(
+    schema: JsonObject | null,
+    documents: readonly Document[],
+    mayShow: (document: Document, path: readonly string[]) => boolean = () => true,
+  ): void {
     if (!schema) return;
     const fits = this.#validatorOf(schema);
     const misfit = this.#inTime(schema, () => documents.find(({ content }) => !fits(content)));
     if (!misfit) return;
     // The last error is the outermost; those before it are the branches of an `anyOf` or the like.
     const error = fits.errors?.at(-1);
-    const report = new Report(['content', ...(error ? pathOf(error) : [])]);
-    const message = `The document ${quote(misfit.id)} does not fit the collection's schema: ${error?.message}.`;
+    const path = error ? pathOf(error) : [];
+    const isShown = mayShow(misfit, path);
+    const report = new Report(['content', ...(isShown ? path : [])]);
+    const cause = isShown ? error?.message : 'the fault is in a part that you may not read';
+    const message = `The document ${quote(misfit.id)} does not fit the collection's schema: ${cause}.`;
     report.error(message, 'validation.check.failed_document');
     report.throwIfFailed();
   }
@@ -71,7 +78,7 @@ export class Validators {
   }
 }
 
-function pathOf({ instancePath, params }: ErrorObject): Path {
+function pathOf({ instancePath, params }: ErrorObject): string[] {
   const steps = instancePath.split('/').slice(1);
   const extra: string | undefined = params.additionalProperty ?? params.unevaluatedProperty;
   const path = steps.map((step) => step.replaceAll('~1', '/').replaceAll('~0', '~'));

@@ -9,6 +9,7 @@ import type { Operation, Pass, WriteVerb } from './guards/guard.js';
 import { type CollectionName, checkSegment, type DocumentName } from './names.js';
 import { guardRefusal, type OpenCollection, openForWrite, requirePass } from './open.js';
 import { idsWithin } from './query.js';
+import { withRightToRead } from './rights.js';
 import {
   documentMatches,
   documentNotFound,
@@ -37,7 +38,8 @@ export function putDocument(
   const content = checkContent(core, input.content ?? {});
   return write(core, actor, async (tx) => {
     const open = openForWrite(tx, input);
-    const { pass, stored } = await admitOne(open, { verb, id, content }, input.expectedVersion);
+    const { pass: guarded, stored } = await admitOne(open, { verb, id, content }, input.expectedVersion);
+    const pass = verb === 'update' ? await withRightToRead(open, guarded, id) : guarded;
     const admitted = { verb, pass, content, permissions: input.permissions };
     const saved = revise(tx, admitted, id, stored);
     await saveRevisions(tx, open, admitted, [saved]);

@@ -143,3 +143,17 @@ it('removes the grants of what is deleted, and only those', async () => {
   await root.deleteCollection();
   expect(await grants()).toEqual([]);
 });
+
+it('lets only a writer create a document at a path that has grants already', async () => {
+  const { ann, bob, grants } = await guardedServer('SHARED', {
+    objects: {
+      '/app/notes': { create: ['system.Authenticated'] },
+      '/app/notes/b': { write: ['account:bob'] },
+    },
+  });
+  const document = { id: 'b', content: {}, permissions: { write: [] } };
+  for (const attempt of [ann.create, ann.createOrReplace])
+    expect(await outcome(attempt(document))).toBe('FORBIDDEN');
+  expect(await grants()).toContain('/app/notes/b write account:bob');
+  expect(await outcome(bob.create(document))).toBe('ok');
+});

@@ -104,3 +104,16 @@ export async function guardedServer(
       .sort();
   return { server, ann, bob, cat, root: at(server.admin), anonymous: at(server.anonymous), grants };
 }
+
+export const rule = (predicate: string, more = {}) => ({ roles: ['member'], predicate, ...more });
+export const ruledServer = (rules: object) => guardedServer('RULES', { rules });
+
+/** Dan, whose profile `only` has just these `document` actions. */
+export async function holderOf(server, actions: object): Promise<TestClient> {
+  await server.admin.load({
+    roles: { only: { controllers: { document: { actions } } } },
+    profiles: { only: { policies: [{ roleId: 'only' }, { roleId: 'default' }] } },
+    users: { dan: userOf('dan', ['only']) },
+  });
+  return server.login('dan');
+}

@@ -1,6 +1,6 @@
 import { expect, it } from 'vitest';
 import { freshServer } from '../../support/server.js';
-import { at, outcome } from './support.js';
+import { at, guardedServer, outcome } from './support.js';
 
 async function notesWith(schema: object, config = {}) {
   const notes = at((await freshServer(config)).anonymous);
@@ -83,4 +83,25 @@ it('stops a schema that runs too long, or without end, and goes on serving', asy
   await notes.setSchema({ schema: { allOf: [{ $ref: '#' }] } });
   await expect(notes.create({ content: {} })).rejects.toThrow('refers to itself without end');
   expect(await notes.count()).toBe(1);
+});
+
+it('compares values as data, whatever their keys are called', async () => {
+  const { root, ann } = await guardedServer('ROLES');
+  const properties = {
+    list: { uniqueItems: true },
+    names: { items: { type: 'string' }, uniqueItems: true },
+    kind: { enum: [{ a: 1 }, { toString: 2 }] },
+    fixed: { const: { valueOf: 1 } },
+  };
+  await root.setSchema({ schema: { properties } });
+  const fitting = { list: [{ valueOf: 1 }, { valueOf: 2 }], kind: { toString: 2 }, fixed: { valueOf: 1 } };
+  expect(await outcome(ann.create({ content: fitting }))).toBe('ok');
+  for (const content of [
+    { list: [{ constructor: {} }, { constructor: {} }] },
+    { names: ['__proto__', '__proto__'] },
+    { kind: { toString: 1 } },
+    { fixed: { valueOf: 2 } },
+  ]) {
+    await expect(ann.create({ content })).rejects.toThrow(/does not fit the collection's schema: must/);
+  }
 });

@@ -2,7 +2,7 @@ import { quote } from '../../errors.js';
 import { type Json, sameJson } from '../../json.js';
 import { type Arguments, variableIn } from './arguments.js';
 import { hasAttributes } from './attributes.js';
-import { type Field, fieldsAt, fieldsOf, mayReach, staysWithin } from './body-fields.js';
+import { type Field, fieldsAt, fieldsOf, mayReach, replacesParent, staysWithin } from './body-fields.js';
 import type { Builtin, Builtins } from './builtin.js';
 import { PredicateError } from './problem.js';
 import type { Scope } from './scope.js';
@@ -110,6 +110,7 @@ export const BODY_BUILTINS: Builtins = {
 
 function has(fields: readonly Field[], key: readonly string[], scope: Scope): boolean {
   if (fieldsAt(fields, key).length > 0) return true;
-  if (mayReach(fields, key)) scope.doubt();
+  if (mayReach(fields, key) || (scope.exchange.method === 'PATCH' && replacesParent(fields, key)))
+    scope.doubt();
   return false;
 }

@@ -65,6 +65,17 @@ export function mayReach(fields: readonly Field[], key: readonly string[]): bool
   return false;
 }
 
+/** Whether an update would erase a key without naming it, as `{"a": null}` does to `a.b`. */
+export function replacesParent(fields: readonly Field[], key: readonly string[]): boolean {
+  return key.some(
+    (_step, length) =>
+      length > 0 &&
+      fieldsAt(fields, key.slice(0, length)).some(
+        ({ path, value }) => path.length === length && !isJsonObject(value),
+      ),
+  );
+}
+
 /** Drops list positions, and words such as `$[]` and `$each`. */
 function withoutItems(path: readonly string[]): string[] {
   return path.filter((step, i) => i === 0 || !(isPosition(step) || step.startsWith('$')));

@@ -1,6 +1,6 @@
 import { parseFilter } from '../../../engine/filter/parse.js';
 import { type Filter, NOTHING } from '../../../engine/filter/tree.js';
-import { isJsonObject, type JsonObject } from '../../../engine/json.js';
+import { isJsonObject, type Json, type JsonObject } from '../../../engine/json.js';
 import { Report } from '../../../engine/report.js';
 import type { HttpRequest, RuleFilters } from '../../../engine/rules/definition.js';
 import { decideRequest } from '../../rules/decide.js';
@@ -25,17 +25,17 @@ export function rulesGuard(visit: Visit): DocumentGuard {
     return decision.allowed ? decision.filters : undefined;
   }
 
-  async function admit(operation: Operation): Promise<Pass | undefined> {
+  async function admit(operation: Operation, isTrial = false): Promise<Pass | undefined> {
     const { verb, id, search } = operation;
     const own = await filtersFor(operation);
-    if (verb === 'describe' && !own) return admit({ verb: 'create', content: {} });
+    if (verb === 'describe' && !own) return admit({ verb: 'create', content: {} }, true);
     if (!own) return undefined;
     const isRead = METHODS[verb] === 'GET';
     // A write must not show what a read would hide, and another rule may govern the read.
     const reading = isRead ? own : await filtersFor({ verb: 'read', id, search });
     const readable = reading ? filterOf(reading.readFilter) : NOTHING;
     const { _id: forcedId = id, ...merge } = own.mergeRequest ?? {};
-    if (operation.content && forcedId !== id) return undefined;
+    if (!isRead && !isTrial && forcedId !== id) return undefined;
     return {
       filter: isRead ? readable : filterOf(own.writeFilter),
       merge,
@@ -44,7 +44,7 @@ export function rulesGuard(visit: Visit): DocumentGuard {
     };
   }
 
-  return { scope: '', admit };
+  return { scope: '', admit: (operation) => admit(operation) };
 }
 
 function requestOf({ index, collection, caller }: Visit, operation: Operation): HttpRequest {
@@ -56,9 +56,20 @@ function requestOf({ index, collection, caller }: Visit, operation: Operation): 
     method: METHODS[verb],
     path: `/${segments.map(encodeURIComponent).join('/')}${search ? queryOf(search) : ''}`,
     body: content,
+    bodyUnknown: content !== undefined && readsAsUpdate(content),
     address: caller.visitor.address,
     kind: verb === 'manage' ? 'management' : null,
   };
+}
+
+/** Predicates take `$set` for an operator and `a.b` for a path, but a document keeps such keys as they are. */
+function readsAsUpdate(content: JsonObject): boolean {
+  return Object.keys(content).some((key) => key.startsWith('$')) || hasDottedKey(content);
+}
+
+function hasDottedKey(value: Json): boolean {
+  if (typeof value !== 'object' || value === null) return false;
+  return Object.entries(value).some(([key, item]) => key.includes('.') || hasDottedKey(item));
 }
 
 function queryOf({ filter, sort, first, after }: Search): string {

@@ -3,7 +3,7 @@ import { quote } from '../../../engine/errors.js';
 import { NOTHING } from '../../../engine/filter/tree.js';
 import type { Json, JsonObject } from '../../../engine/json.js';
 import type { ObjectRequest } from '../../../engine/objects/decide.js';
-import { descendantRange, pathOf } from '../../../engine/objects/paths.js';
+import { pathOf } from '../../../engine/objects/paths.js';
 import { Report } from '../../../engine/report.js';
 import type { Transaction } from '../../log/transaction.js';
 import { requireWriteBelow } from '../../objects/authority.js';
@@ -39,7 +39,9 @@ export function sharedGuard(visit: Visit): DocumentGuard {
   async function allowsOne({ verb, isMissing }: Operation, path: string): Promise<boolean> {
     if (verb === 'read') return holds('read', path);
     if (verb === 'create' || (verb === 'createOrReplace' && isMissing)) {
-      return (await holds('create', list)) && (!(await sheltersObjects(visit, path)) || holds('write', path));
+      if (!(await holds('create', list))) return false;
+      // Creating what exists is a conflict, whatever lies there.
+      return isMissing === false || !(await sheltersObjects(visit, path)) || holds('write', path);
     }
     // A reader of the whole list knows what is missing from it, and may be told so.
     if (await holds('write', path)) return true;
@@ -79,12 +81,11 @@ export function sharedGuard(visit: Visit): DocumentGuard {
   };
 }
 
-/** Creating a document makes its writer, who must not thereby take over a group there or objects below. */
+/** Creating a document makes its writer, who must not thereby take over grants or groups at or below its path. */
 async function sheltersObjects({ db }: Visit, path: string): Promise<boolean> {
-  const below = await db.grant.findFirst({ where: { object: descendantRange(path) } });
-  return (
-    (below ?? (await db.group.findFirst({ where: { OR: atOrBelow(path).map((id) => ({ id })) } }))) !== null
-  );
+  const places = atOrBelow(path);
+  const grant = await db.grant.findFirst({ where: { OR: places.map((object) => ({ object })) } });
+  return (grant ?? (await db.group.findFirst({ where: { OR: places.map((id) => ({ id })) } }))) !== null;
 }
 
 async function saveSharing(
