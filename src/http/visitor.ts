@@ -1,5 +1,6 @@
 import { isIP } from 'node:net';
 import proxyAddr from 'proxy-addr';
+import { plainAddress } from '../engine/address.js';
 import { badInput } from '../engine/errors.js';
 import type { Visitor } from '../services/callers.js';
 import type { Core } from '../services/core.js';
@@ -28,8 +29,7 @@ class Proxies {
 
 /** The address of whoever opened the connection; empty when it is unknown. */
 export function peerOf({ address, req }: ServerContext): string {
-  const peer = address ?? req?.socket.remoteAddress ?? '';
-  return peer.startsWith('::ffff:') ? peer.slice('::ffff:'.length) : peer;
+  return plainAddress(address ?? req?.socket.remoteAddress ?? '');
 }
 
 export function visitorOf(core: Core, headers: HeaderReader, serverContext: ServerContext): Visitor {
@@ -37,7 +37,7 @@ export function visitorOf(core: Core, headers: HeaderReader, serverContext: Serv
   const authorization = headers.get('authorization') || null;
   return {
     authorization,
-    address: core.settings.trustedProxies.length ? clientBehindProxies(core, peer, headers) : peer,
+    address: core.settings.trustedProxies.length ? clientBehindProxies(core, peer, headers).address : peer,
     local: isDirectAndLocal(peer, headers),
     requestId: serverContext.requestId,
   };
@@ -52,15 +52,22 @@ export function wantedRevision(headers: HeaderReader): number {
   return Number(given);
 }
 
-// Each trusted proxy vouches for the address before it, and nobody vouches for anything further left.
-function clientBehindProxies(core: Core, peer: string, headers: HeaderReader): string {
+/**
+ * Each trusted proxy vouches for the address before it, and nobody vouches for anything further left.
+ * Unless `isVouchedFor`, the address may be a proxy's own.
+ */
+export function clientBehindProxies(
+  core: Core,
+  peer: string,
+  headers: HeaderReader,
+): { address: string; isVouchedFor: boolean } {
   const { trusts } = core.part(Proxies);
   const hops = (headers.get('x-forwarded-for') ?? '').split(',');
-  let client = peer;
-  while (trusts(client, 0)) {
+  let client = { address: peer, isVouchedFor: false };
+  while (hops.length > 0 && trusts(client.address, 0)) {
     const earlier = hops.pop()?.trim() ?? '';
-    if (!isIP(earlier)) break;
-    client = earlier;
+    if (!isIP(earlier)) return { address: client.address, isVouchedFor: false };
+    client = { address: plainAddress(earlier), isVouchedFor: true };
   }
   return client;
 }

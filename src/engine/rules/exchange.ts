@@ -1,3 +1,4 @@
+import { plainAddress } from '../address.js';
 import type { Flag, HttpRequest, RuleSubject } from './definition.js';
 
 // Servers disagree on dot segments, empty segments, parameters, backslashes and control characters.
@@ -55,8 +56,12 @@ export class Exchange {
     return this.#now;
   }
 
-  get scheme(): string {
-    return this.request.scheme?.toLowerCase() ?? 'http';
+  get scheme(): string | undefined {
+    return this.request.scheme?.toLowerCase();
+  }
+
+  get address(): string | undefined {
+    return this.request.address ? plainAddress(this.request.address) : undefined;
   }
 
   /** Every value of the header with this lower-case name. */

@@ -115,6 +115,8 @@ export function resolveRowFilter({ value, variables }: Template, read: Read): Js
 /** Whether no database could read the value as an operator, or as "the field is missing". */
 function isData(value: Json, depth: number): boolean {
   if (value === null || depth > DEEPEST_VALUE) return false;
+  // JSON reads 1e999 as infinite, and writes that as null.
+  if (typeof value === 'number') return Number.isFinite(value);
   if (typeof value !== 'object') return isSearchable(value);
   if (isJsonObject(value) && isTypedValue(value))
     return isDate(value.$date ?? null) || isObjectId(value.$oid ?? null);

@@ -29,7 +29,7 @@ const REQUEST_FIELDS: Readonly<Record<string, (exchange: Exchange) => Json | und
   method: ({ method }) => method,
   relativePath: ({ path }) => path,
   queryString: ({ query }) => query,
-  remoteIp: ({ request }) => request.address,
+  remoteIp: ({ address }) => address,
   epochTimeStamp: ({ now }) => now / 1000,
   dateTime: ({ now }) => new Date(now).toISOString(),
 };

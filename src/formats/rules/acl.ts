@@ -19,7 +19,11 @@ interface DocumentId {
 /** Whether this is a `permissions:` file, an ACL document, or a list of ACL documents. */
 export function isAcl(value: unknown): boolean {
   if (Array.isArray(value)) return value.length === 0 || value.some(isAclDocument);
-  return isAclDocument(value) || (isJsonObject(value) && Array.isArray(value.permissions));
+  // With its last rule gone, YAML reads the list as null.
+  return (
+    isAclDocument(value) ||
+    (isJsonObject(value) && (Array.isArray(value.permissions) || value.permissions === null))
+  );
 }
 
 function isAclDocument(value: unknown): boolean {
@@ -57,7 +61,7 @@ function escapeMark(text: string): string {
 function parsePermissions(file: JsonObject, report: Report, limits: FormatLimits): AclEntry[] {
   refuseUnknownKeys(file, ['permissions'], report);
   const list = report.at('permissions');
-  const entries = parseList(file.permissions, list, 'a list of rules', (item, place) => {
+  const entries = parseList(file.permissions ?? [], list, 'a list of rules', (item, place) => {
     const rule = parseRule(item, place, limits);
     return rule && { id: entryNumber(place), rule, place };
   });

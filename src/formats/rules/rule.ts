@@ -13,6 +13,8 @@ import { compilePredicate } from '../../engine/rules/predicate/compile.js';
 import { suggest } from '../../engine/suggest.js';
 import { DEFAULT_FORMAT_LIMITS, type FormatLimits } from '../limits.js';
 import { expected, refuseUnknownKeys, whole } from '../shapes.js';
+import { parseJsonText } from '../text/json.js';
+import { Source } from '../text/location.js';
 import { parseContent, parseName, parseNames, parseText } from '../values.js';
 
 const MONGO_KEYS = [...FILTER_NAMES, ...FLAG_NAMES];
@@ -111,17 +113,18 @@ function parseFlag(value: unknown, report: Report): boolean {
 
 /** An object, or JSON text that holds one. An empty one filters nothing, and is stored as null. */
 function parseObject(value: unknown, report: Report, limits: FormatLimits): JsonObject | null {
-  const written = typeof value === 'string' ? parseJsonText(value, report) : value;
+  const written = typeof value === 'string' ? readJsonText(value, report) : value;
   const object = isGiven(written) ? parseContent(written, report, limits) : undefined;
   return object && Object.keys(object).length > 0 ? object : null;
 }
 
-function parseJsonText(text: string, report: Report): unknown {
+function readJsonText(text: string, report: Report): unknown {
   try {
-    return JSON.parse(
-      text.replace(STRING_OR_VARIABLE, (found, variable) => (variable ? `"${found}"` : found)),
-    );
+    const quoted = text.replace(STRING_OR_VARIABLE, (found, variable) => (variable ? `"${found}"` : found));
+    return parseJsonText(new Source('text', quoted));
   } catch (error) {
-    return report.error(`This text is not JSON: ${quote((error as Error).message)}.`);
+    return report.error(
+      `This text is not JSON that can be used. At ${(error as Error).message.replace(/^text:/, '')}`,
+    );
   }
 }

@@ -1,9 +1,10 @@
+import { HOST } from '../../engine/address.js';
 import { GrantorError } from '../../engine/errors.js';
 import type { HttpRequest } from '../../engine/rules/definition.js';
 import type { Visitor } from '../../services/callers.js';
 import type { Core } from '../../services/core.js';
 import type { ServerContext } from '../plugin.js';
-import { type HeaderReader, peerOf } from '../visitor.js';
+import { clientBehindProxies, type HeaderReader, peerOf } from '../visitor.js';
 
 export interface ProxyHeaders extends HeaderReader {
   entries(): Iterable<[string, string]>;
@@ -12,7 +13,6 @@ export interface ProxyHeaders extends HeaderReader {
 // Repeated headers arrive joined by a comma and a space, which none of these takes.
 const METHOD = /^[\w!#$%&'*+.^`|~-]+$/;
 const PRINTABLE = /^[!-~]+$/;
-const HOST = /^[\w.:[\]-]+$/;
 const SCHEME = /^[a-z]+$/i;
 
 /** Many frameworks let one of these replace the method, after we have judged it. */
@@ -39,7 +39,10 @@ export class ForwardedRequest implements HttpRequest {
     for (const name of METHOD_OVERRIDES) {
       if (given.get(name) !== null) refuse(`${name} could change the method.`);
     }
-    const vouched = isVouchedFor(core, visitor, given, serverContext);
+    // Otherwise the address is the proxy's own, and a rule for that network would let everyone in.
+    const vouched =
+      core.settings.trustedProxies.length > 0 &&
+      clientBehindProxies(core, peerOf(serverContext), given).isVouchedFor;
     this.address = vouched ? visitor.address : null;
     this.scheme = vouched ? scheme : null;
     this.#given = given;
@@ -63,15 +66,4 @@ function single(headers: ProxyHeaders, name: string, form: RegExp): string | nul
 
 function refuse(fault: string): never {
   throw new GrantorError('FORBIDDEN', 'api.assert.invalid_forwarded_request', `The header ${fault}`);
-}
-
-// Otherwise the address is the proxy's own, and a rule for that network would let everyone in.
-function isVouchedFor(
-  core: Core,
-  { address }: Visitor,
-  given: ProxyHeaders,
-  context: ServerContext,
-): boolean {
-  if (core.settings.trustedProxies.length === 0) return false;
-  return address !== peerOf(context) || given.get('x-forwarded-for') === address;
 }

@@ -1,10 +1,11 @@
 import { quote } from '../../errors.js';
 import type { Json } from '../../json.js';
 import { suggest } from '../../suggest.js';
-import { parseVariable, readVariable, type Variable } from '../variables.js';
+import { parseVariable, type Variable } from '../variables.js';
 import { compileText, type Read, type Warn } from './attributes.js';
 import type { Argument, Call } from './parse.js';
 import { PredicateError } from './problem.js';
+import { readInScope } from './read-variable.js';
 import type { Scope } from './scope.js';
 import type { Token } from './tokens.js';
 
@@ -99,8 +100,7 @@ export class Arguments {
     const variable = variableIn(token);
     if (!variable) return undefined;
     this.findings.variables.push(variable);
-    return (scope) =>
-      variable.kind === 'body' && !scope.seesBody() ? undefined : readVariable(variable, scope.exchange);
+    return (scope) => readInScope(variable, scope);
   }
 
   /** A variable, or text with attributes. */

@@ -1,3 +1,4 @@
+import { HOST } from '../../address.js';
 import { quote } from '../../errors.js';
 import { own } from '../../json.js';
 import { suggest } from '../../suggest.js';
@@ -13,13 +14,13 @@ const user: Read = ({ exchange }) => exchange.subject.userId ?? undefined;
 const path: Read = ({ exchange }) => exchange.path;
 const method: Read = ({ exchange }) => exchange.method;
 const query: Read = ({ exchange }) => exchange.query && `?${exchange.query}`;
-const address: Read = (scope) => scope.exchange.request.address ?? scope.doubt();
+const address: Read = (scope) => scope.exchange.address ?? scope.doubt();
 const protocol: Read = (scope) => scope.exchange.request.protocol ?? scope.doubt();
 // Capitals and a final dot name the same host, so they must not get it past a `not`.
-const server: Read = (scope) =>
-  oneOf(scope.exchange.header('host'), scope)
-    ?.toLowerCase()
-    .replace(/\.?(:\d*)?$/, '') ?? scope.doubt();
+const server: Read = (scope) => {
+  const host = oneOf(scope.exchange.header('host'), scope) ?? '';
+  return HOST.test(host) ? host.toLowerCase().replace(/\.?(:\d*)?$/, '') : scope.doubt();
+};
 const requestLine: Read = (scope) => `${method(scope)} ${scope.exchange.request.path} ${protocol(scope)}`;
 
 const ATTRIBUTES: Readonly<Record<string, Read>> = {
@@ -45,7 +46,7 @@ const ATTRIBUTES: Readonly<Record<string, Read>> = {
   '%{LOCAL_SERVER_NAME}': server,
   '%r': requestLine,
   '%{REQUEST_LINE}': requestLine,
-  '%{SCHEME}': ({ exchange }) => exchange.scheme,
+  '%{SCHEME}': (scope) => scope.exchange.scheme ?? scope.doubt(),
 };
 
 const REFERENCE = /(%%|\$\$|[%$]\{[^}]*\}?|%[A-Za-z]|\$\d)/;

@@ -85,6 +85,8 @@ export const PATH_BUILTINS: Builtins = {
         test(scope) {
           const input = read(scope);
           if (input === undefined) return false;
+          // Java's `$` also matches before a final line end.
+          if (LINE_END.test(input)) scope.weakNo = true;
           const matcher = regex.matcher(input);
           if (!(fullMatch ? matcher.matches() : matcher.find())) return false;
           for (let i = 0; i <= regex.groupCount(); i++)
@@ -95,6 +97,8 @@ export const PATH_BUILTINS: Builtins = {
     },
   },
 };
+
+const LINE_END = /[\n\r\u0085\u2028\u2029]$/;
 
 function inputOf(args: Arguments, name: string): { read: Read; isPath: boolean } {
   if (!args.has(name)) return { read: ({ exchange }) => exchange.path, isPath: true };

@@ -1,3 +1,4 @@
+import type { Json } from '../../json.js';
 import { variableIn } from './arguments.js';
 import type { Builtin, Builtins, Check } from './builtin.js';
 import type { Scope } from './scope.js';
@@ -8,6 +9,10 @@ function withoutArguments(check: Check): Builtin {
 
 function methodIn(methods: readonly string[]): Check {
   return { methods, exact: true, test: ({ exchange }) => methods.includes(exchange.method) };
+}
+
+function isEmpty(value: NonNullable<Json>): boolean {
+  return typeof value === 'object' ? Object.keys(value).length === 0 : value === '';
 }
 
 function parameterNames({ exchange }: Scope): string[] {
@@ -30,7 +35,7 @@ const responseSize: Builtin = {
 export const REQUEST_BUILTINS: Builtins = {
   true: withoutArguments({ exact: true, test: () => true }),
   false: withoutArguments({ prefixes: [], test: () => false }),
-  secure: withoutArguments({ test: ({ exchange }) => exchange.scheme === 'https' }),
+  secure: withoutArguments({ test: (scope) => (scope.exchange.scheme ?? scope.doubt()) === 'https' }),
   'auth-required': withoutArguments({ test: ({ exchange }) => exchange.subject.userId !== null }),
   idempotent: withoutArguments(methodIn(['GET', 'HEAD', 'PUT', 'DELETE', 'OPTIONS'])),
   'request-larger-than': responseSize,
@@ -94,7 +99,7 @@ export const REQUEST_BUILTINS: Builtins = {
     compile(args) {
       const token = args.one('value');
       const read = args.variable(token) ?? args.operand(token);
-      return { test: (scope) => (read(scope) ?? '') !== '' };
+      return { test: (scope) => !isEmpty(read(scope) ?? '') };
     },
   },
 

@@ -33,7 +33,7 @@ export class Scope {
 
   captured(name: string): string | undefined {
     for (let node = this.captures; node; node = node.older) {
-      if (node.name === name) return node.value;
+      if (node.name === name) return node.value ?? this.doubt();
       if (node.name === undefined) this.unseen = true;
     }
     return this.doubt();

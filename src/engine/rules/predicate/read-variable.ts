@@ -1,0 +1,38 @@
+import { isPosition } from '../../filter/tree.js';
+import { isJsonObject, type Json } from '../../json.js';
+import { readVariable, type Variable } from '../variables.js';
+import { fieldsAt, fieldsOf, mayReach } from './body-fields.js';
+import type { Scope } from './scope.js';
+
+/** A variable's value in a predicate, which notes where the upstream might read another. */
+export function readInScope(variable: Variable, scope: Scope): Json | undefined {
+  if (variable.kind === 'body' && !scope.seesBody()) return undefined;
+  const { exchange } = scope;
+  const value = readVariable(variable, exchange);
+  switch (variable.kind) {
+    case 'parameter':
+      if (exchange.parameters.getAll(variable.name).length > 1) scope.weakNo = true;
+      break;
+    case 'request':
+      if (variable.path[0] === 'remoteIp' && value === undefined) scope.doubt();
+      break;
+    case 'body':
+      if (isSetElsewhere(exchange.request.body ?? {}, variable.path, value)) scope.doubt();
+  }
+  return value;
+}
+
+/** Whether the body may give this field a value other than the one found by plain nesting. */
+function isSetElsewhere(body: Json, path: readonly string[], found: Json | undefined): boolean {
+  const [first] = path;
+  if (first === undefined) return false;
+  if (Array.isArray(body) && isPosition(first))
+    return isSetElsewhere(body[Number(first)] ?? {}, path.slice(1), found);
+  // A rule that names an operator means that very place.
+  if (first.startsWith('$')) return !isJsonObject(body);
+  const fields = fieldsOf(body);
+  if (!fields) return true;
+  const places = fieldsAt(fields, path);
+  if (places.length === 0) return mayReach(fields, path);
+  return places.length > 1 || (found === undefined && places[0]?.value !== null);
+}
