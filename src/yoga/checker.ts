@@ -2,7 +2,7 @@ import DataLoader from 'dataloader';
 import type { GraphQLError } from 'graphql';
 import { sendInBatches } from '../client/batch.js';
 import type { GrantorError } from '../engine/errors.js';
-import { type ActionRequest, ANONYMOUS_ID } from '../engine/roles/definitions.js';
+import { type ActionRequest, ANONYMOUS_ID, isPrivileged } from '../engine/roles/definitions.js';
 import { refusal } from './refusal.js';
 
 export type Who = { userId: string } | { authorization: string | null };
@@ -63,9 +63,11 @@ async function judge<Context>(
       (batch) => within(timeout, checker.checkRights(who, batch)),
       requests,
     );
-    return requests.map((request, place) =>
-      decisions[place]?.allowed ? null : denial(who, request, decisions[place]),
-    );
+    return requests.map((request, place) => {
+      // Grantor gives these to strangers only on its own machine, and may take us for such a one.
+      if (isPrivileged(request.controller) && hasNoAccount(who)) return denial(who, request);
+      return decisions[place]?.allowed ? null : denial(who, request, decisions[place]);
+    });
   } catch (error) {
     const { code = 'UNAVAILABLE', id = code, message = '' } = (error ?? {}) as Partial<GrantorError>;
     if ('authorization' in who && CALLERS_FAULTS.includes(code)) throw refusal(code, id, message);
@@ -73,6 +75,10 @@ async function judge<Context>(
     onError(error);
     throw refusal('UNAVAILABLE', 'security.rights.unavailable', 'Your rights could not be checked.');
   }
+}
+
+function hasNoAccount(who: Who): boolean {
+  return 'userId' in who ? who.userId === ANONYMOUS_ID : !/^bearer /i.test(who.authorization ?? '');
 }
 
 function denial(who: Who, { controller, action }: ActionRequest, decision?: Decision): GraphQLError {

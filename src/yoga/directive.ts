@@ -103,7 +103,7 @@ function compilePart(
 // As on Grantor's own fields. An `index: Int` is a position, not a name.
 function hasNamesake(part: Part, fieldArgs: Fields): boolean {
   const type = getNullableType(fieldArgs.find(({ name }) => name === part)?.type);
-  return part === 'id' ? isLeafType(type) : type !== undefined && type !== GraphQLInt;
+  return type !== undefined && !(part === 'index' && type === GraphQLInt);
 }
 
 function typeAt(fieldArgs: Fields, path: string): GraphQLType | undefined {

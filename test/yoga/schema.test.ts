@@ -1,7 +1,8 @@
 import SchemaBuilder from '@pothos/core';
 import DirectivesPlugin from '@pothos/plugin-directives';
 import { createSchema } from 'graphql-yoga';
-import { describe, expect, it } from 'vitest';
+import { describe, expect, it, onTestFinished } from 'vitest';
+import { createGrantor } from '../../src/embed/index.js';
 import { actionTypeDefs, guardSchema } from '../../src/yoga/index.js';
 import { openGrantor, serve } from './support.js';
 
@@ -98,5 +99,41 @@ describe('an SDL schema', () => {
     [{ userId: () => 'ada', authorization: () => null }, 'not both'],
   ])('refuses the options %o', (options, cause) => {
     expect(() => guard(`count: Int ${needs()}`, options)).toThrow(cause);
+  });
+});
+
+describe('a field', () => {
+  const schemaWith = (field: string) =>
+    createSchema({
+      typeDefs: [actionTypeDefs, `type Query { ${field} }`],
+      resolvers: { Query: { run: () => 1 } },
+    });
+  const LISTS = '@action(controller: "shop", action: "list")';
+
+  it('is restricted by a collection that is a number', async () => {
+    const { via, token } = await openGrantor('shop:list');
+    const send = serve(
+      guardSchema(schemaWith(`run(index: String, collection: Int): Int ${LISTS}`), via('embedded')),
+    );
+    expect((await send('{ run(index: "paris", collection: 2025) }', { token })).codes).toEqual({
+      run: 'FORBIDDEN',
+    });
+  });
+
+  it('cannot hide a list of ids from conditions', () => {
+    expect(() => guardSchema(schemaWith(`run(id: [ID!]): Int ${LISTS}`), { grantor })).toThrow(
+      'must be one value',
+    );
+  });
+
+  it('gives strangers no privileged action while Grantor is open', async () => {
+    const open = await createGrantor({ databaseUrl: 'memory:', port: 0, logLevel: 'silent' });
+    onTestFinished(() => open.close());
+    const schema = schemaWith(`run: Int @action(controller: "admin", action: "wipe") list: Int ${LISTS}`);
+    for (const options of [{ url: await open.listen() }, { grantor: open, userId: () => null }]) {
+      expect((await serve(guardSchema(schema, options))('{ run list }')).codes).toEqual({
+        run: 'UNAUTHENTICATED',
+      });
+    }
   });
 });
