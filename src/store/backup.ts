@@ -1,5 +1,5 @@
 import { randomUUID } from 'node:crypto';
-import { existsSync } from 'node:fs';
+import { existsSync, realpathSync } from 'node:fs';
 import { link, open, rename, rm } from 'node:fs/promises';
 import { dirname, resolve } from 'node:path';
 import { badInput, GrantorError } from '../engine/errors.js';
@@ -28,8 +28,8 @@ export async function restoreDatabase(
   url: string,
   options: { force?: boolean } = {},
 ): Promise<void> {
-  const path = pathOf(url);
-  const source = resolve(file);
+  const path = behindLinks(pathOf(url));
+  const source = behindLinks(resolve(file));
   if (source === path) throw badInput('The backup and the database are the same file.');
   if (!options.force && (existsSync(path) || existsSync(`${path}-wal`))) {
     throw exists(`There is a database at ${path}. Use --force to replace it.`);
@@ -100,6 +100,11 @@ function pathOf(url: string): string {
   const location = parseLocation(url);
   if (location.kind === 'file') return location.path;
   throw badInput('Backup and restore work on a SQLite file. For PostgreSQL use pg_dump and pg_restore.');
+}
+
+/** Renaming over a link would replace the link, and leave the database as it was. */
+function behindLinks(path: string): string {
+  return existsSync(path) ? realpathSync(path) : path;
 }
 
 function exists(message: string): GrantorError {

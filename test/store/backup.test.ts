@@ -1,4 +1,4 @@
-import { readdirSync, readFileSync, statSync, writeFileSync } from 'node:fs';
+import { readdirSync, readFileSync, statSync, symlinkSync, writeFileSync } from 'node:fs';
 import { dirname } from 'node:path';
 import { expect, test } from 'vitest';
 import { backUpDatabase, restoreDatabase } from '../../src/store/backup.js';
@@ -50,4 +50,13 @@ test('a damaged or foreign backup is refused, and leaves nothing behind', async 
     await expect(restoreDatabase(file, target)).rejects.toThrow(/Cannot restore .*(damaged|malformed|not a)/);
     expect(readdirSync(dirname(target.slice(5)))).toEqual([]);
   }
+});
+
+test('a restore through a link replaces the database behind it', async () => {
+  const { target, file } = await backedUp();
+  writeFileSync(target.slice(5), 'a damaged database');
+  const link = await newUrl('sqlite');
+  symlinkSync(target.slice(5), link.slice(5));
+  await restoreDatabase(file, link, { force: true });
+  expect(await groupIds(await open(target))).toEqual(['saved']);
 });
