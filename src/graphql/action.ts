@@ -41,6 +41,8 @@ export interface GuardExtensions {
    * arguments named `index`, `collection`, `id` and `content`.
    */
   target?(args: Record<string, unknown>, source: unknown): Omit<ActionRequest, 'controller' | 'action'>;
+  /** It has no `@action`, but its resolver asks for a right when it needs one. */
+  guardsItself?: boolean;
   /** It checks a secret, so it is counted as a login. */
   isLogin?: boolean;
   /** Its service checks the JSON arguments, and can place an error better. */

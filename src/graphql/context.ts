@@ -11,11 +11,13 @@ export interface Context {
   caller: Caller;
   /** The request that the guard allowed for the running mutation; mutations run one at a time. */
   actor: Actor | null;
+  /** Whose session this operation has opened, while its caller may still be anonymous. */
+  provenUserId: string | null;
   loaders: Map<Batch<unknown>, DataLoader<string, unknown>> | null;
 }
 
 export function createContext(core: Core, caller: Caller): Context {
-  return { core, caller, actor: null, loaders: null };
+  return { core, caller, actor: null, provenUserId: null, loaders: null };
 }
 
 export function actorOf({ actor }: Context): Actor {

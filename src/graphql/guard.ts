@@ -40,7 +40,7 @@ export function applyGuard(schema: GraphQLSchema, hooks: readonly Hook<Pipe>[] =
       const extensions = { ...field.extensions, isPiped: pipes.length > 0 };
       if (typeName !== subscription) return { ...field, extensions, resolve: guard(field.resolve, pipes) };
       // A subscription is judged when it starts, and again at each event. Pipes see only its start.
-      const atStart = pipes.map((pipe) => ({ ...pipe, after: undefined }));
+      const atStart = pipes.map((pipe) => ({ actions: pipe.actions, before: pipe.before?.bind(pipe) }));
       return { ...field, subscribe: guard(field.subscribe, atStart), resolve: guard(field.resolve) };
     },
   });

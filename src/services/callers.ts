@@ -33,7 +33,7 @@ export interface Caller extends Subject {
   visitor: Visitor;
   /** Null for an anonymous caller. */
   proof: Proof | null;
-  /** True for an anonymous caller from elsewhere, who gets no `security` or `admin` right. */
+  /** True for a caller from elsewhere who is anonymous or made their identity up. Such a one gets no `security` or `admin` right. */
   confined: boolean;
   /** No change up to this revision is missing from this picture of the caller. */
   revision: number;
@@ -44,7 +44,7 @@ export function identify(core: Core, visitor: Visitor, revision = 0): MaybePromi
   return after(core.feed.require(revision), () => {
     const startedAt = core.feed.revision;
     const asCaller = (user: User, proof: Proof | null): Caller => {
-      const confined = proof === null && !visitor.local;
+      const confined = !visitor.local && (proof === null || proof.kind === 'basicauth');
       const { policy, access } = subjectOf(core.feed.policy, user, confined);
       return { user, policy, access, visitor, proof, confined, revision: startedAt };
     };

@@ -4,7 +4,10 @@ const MIB = 1024 * 1024;
 
 export const limitSettings = {
   anonymousBodyBytes: integer(128 * 1024, "An anonymous caller's request body or WebSocket message."),
-  bodyBytes: integer(4 * MIB, "A signed-in caller's request body or WebSocket message."),
+  bodyBytes: integer(
+    4 * MIB,
+    "A signed-in caller's request body or WebSocket message; and the content of a user or a document, after a merge.",
+  ),
   importBytes: integer(64 * MIB, 'The request body of a caller who holds `admin:loadSecurities`.'),
   queryTokens: integer(50_000, 'Tokens in a GraphQL document.'),
   queryDepth: integer(20, 'Nesting of selections.'),

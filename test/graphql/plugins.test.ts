@@ -1,6 +1,7 @@
 import { describe, expect, it } from 'vitest';
 import { GrantorError } from '../../src/engine/errors.js';
 import { lockedServer, openServer } from '../support/server.js';
+import { subscribe } from '../support/streams.js';
 
 const withPlugin = (plugin, config = {}) => lockedServer(config, { plugins: [{ name: 'p', ...plugin }] });
 const CAN =
@@ -11,6 +12,32 @@ const can = async (client, right) => {
 };
 
 describe('pipes', () => {
+  it('written as a class refuse a subscription too', async () => {
+    class Closed {
+      actions = ['auth:getMyRights'];
+      before() {
+        throw new GrantorError('FORBIDDEN', 'p.closed', 'Not now.');
+      }
+    }
+    const server = await withPlugin({ pipes: [new Closed()] });
+    expect((await (await subscribe(server, 'sse', server.admin)).ending()).id).toBe('p.closed');
+  });
+
+  it('leave alone a type that nests in itself', async () => {
+    const tree = { name: 'a', children: [{ name: 'b' }] };
+    const { admin } = await withPlugin({
+      pipes: [{ actions: ['*:*'], after: () => undefined }],
+      controllers: {
+        forest: {
+          description: 'Trees.',
+          typeDefs: 'type Tree { name: String! children: [Tree!] }',
+          actions: { get: { description: 'One.', kind: 'query', field: 'tree: Tree', resolve: () => tree } },
+        },
+      },
+    });
+    expect(await admin.run('{ tree { name children { name } } }')).toEqual({ tree });
+  });
+
   it('change or refuse an action, and run only once the guard has allowed it', async () => {
     const seen = [];
     const before = ({ args, user }) => {

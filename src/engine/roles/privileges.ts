@@ -1,5 +1,5 @@
 import type { CompiledPolicy } from './compile.js';
-import { decide } from './decide.js';
+import { decide, type Verdict } from './decide.js';
 import { PRIVILEGED_CONTROLLERS } from './definitions.js';
 
 /**
@@ -10,6 +10,22 @@ export function privilegeBeyond(
   held: readonly CompiledPolicy[],
   wanted: readonly CompiledPolicy[],
 ): string | undefined {
+  return firstBeyond(held, wanted, Boolean);
+}
+
+/** The same, of the rights that `wanted` grants only under a condition. */
+export function conditionalPrivilegeBeyond(
+  held: readonly CompiledPolicy[],
+  wanted: readonly CompiledPolicy[],
+): string | undefined {
+  return firstBeyond(held, wanted, Array.isArray);
+}
+
+function firstBeyond(
+  held: readonly CompiledPolicy[],
+  wanted: readonly CompiledPolicy[],
+  counts: (verdict: Verdict) => boolean,
+): string | undefined {
   for (const controller of PRIVILEGED_CONTROLLERS) {
     // `*` stands for every action that no role names: they are all decided alike.
     const actions = new Set(['*']);
@@ -18,7 +34,7 @@ export function privilegeBeyond(
     }
     for (const action of actions) {
       const request = { controller, action };
-      if (decide(wanted, request) && decide(held, request) !== true) return `${controller}:${action}`;
+      if (counts(decide(wanted, request)) && decide(held, request) !== true) return `${controller}:${action}`;
     }
   }
   return undefined;

@@ -10,19 +10,25 @@ import {
   isListType,
   isObjectType,
 } from 'graphql';
-import { actionOf } from '../action.js';
+import { actionOf, guardExtensions } from '../action.js';
 import type { Context } from '../context.js';
 
 // A pipe must not see our rows, whose shape is no promise. It gets a view: a plain object with the
 // fields of the GraphQL type. This key, which spreading copies, leads back to the row for the rest.
 const SOURCE = Symbol('source');
+/** The fields that a view lacks because they would hold its own type again. */
+const NESTED = Symbol('nested');
 
 type View = Record<string | symbol, unknown>;
 type Field = Parameters<typeof actionOf>[1];
 
 /** Fields with arguments or a right of their own are left out, and so is a type inside itself. */
 function isViewed(schema: GraphQLSchema, field: Field): boolean {
-  return Object.keys(field.args ?? {}).length === 0 && !actionOf(schema, field);
+  return (
+    Object.keys(field.args ?? {}).length === 0 &&
+    !actionOf(schema, field) &&
+    !guardExtensions(field).guardsItself
+  );
 }
 
 export async function toView(
@@ -39,9 +45,14 @@ export async function toView(
       [...(value as unknown[])].map((item) => toView(type.ofType, item, context, info, within)),
     );
   if (!isObjectType(type)) return structuredClone(value);
-  const view: View = { [SOURCE]: value };
+  const nested: string[] = [];
+  const view: View = { [SOURCE]: value, [NESTED]: nested };
   for (const field of Object.values(type.getFields())) {
-    if (!isViewed(info.schema, field) || [type, ...within].includes(getNamedType(field.type))) continue;
+    if (!isViewed(info.schema, field)) continue;
+    if ([type, ...within].includes(getNamedType(field.type))) {
+      nested.push(field.name);
+      continue;
+    }
     const here = { ...info, fieldName: field.name, parentType: type, returnType: field.type };
     const resolved = (field.resolve ?? defaultFieldResolver)(value, {}, context, here);
     view[field.name] = await toView(field.type, resolved, context, here, [type, ...within]);
@@ -68,7 +79,10 @@ export function acceptViews(schema: GraphQLSchema): GraphQLSchema {
         resolve: (source, args, context, info) => {
           if (typeof source !== 'object' || source === null || !(SOURCE in source))
             return resolve(source, args, context, info);
-          if (viewed) return fromView(field.type, (source as View)[name]);
+          const view = source as View;
+          const isNested =
+            (view[NESTED] as string[] | undefined)?.includes(name) && !Object.hasOwn(view, name);
+          if (viewed && !isNested) return fromView(field.type, view[name]);
           return source[SOURCE] === null ? null : resolve(source[SOURCE], args, context, info);
         },
       };

@@ -42,15 +42,7 @@ export function createApiKey(
     new Report(['description']),
   );
   const expiresAt = parseExpiry(input.expiresIn);
-  const { user, proof } = actor.caller ?? {};
-  if (
-    proof?.kind === 'apiKey' &&
-    user?.id === userId &&
-    (expiresAt?.getTime() ?? Infinity) > proof.expiresAt
-  ) {
-    const message = 'An API key cannot give its own user a key that outlives it.';
-    throw new GrantorError('FORBIDDEN', 'security.token.ttl_exceeded', message);
-  }
+  forbidOutliving(actor, { userId, expiresAt });
   const { token, fingerprint } = mintApiKey();
   return write(core, actor, async (tx) => {
     await requireUser(tx.db, userId);
@@ -60,6 +52,16 @@ export function createApiKey(
     tx.record('apiKey', userId, null, loggedApiKey(apiKey));
     return { token, apiKey };
   });
+}
+
+export function forbidOutliving(
+  { caller }: Actor,
+  { userId, expiresAt }: Pick<ApiKey, 'userId' | 'expiresAt'>,
+): void {
+  if (caller?.proof?.kind !== 'apiKey' || caller.user.id !== userId) return;
+  if ((expiresAt?.getTime() ?? Infinity) <= caller.proof.expiresAt) return;
+  const message = 'An API key cannot give its own user a key that outlives it.';
+  throw new GrantorError('FORBIDDEN', 'security.token.ttl_exceeded', message);
 }
 
 function parseExpiry(expiresIn: string | null | undefined): Date | null {

@@ -4,7 +4,7 @@ import { whole } from '../../formats/shapes.js';
 import { chunks } from '../../store/chunks.js';
 import type { ApiKey } from '../../store/generated/sqlite/client.js';
 import type { Transaction } from '../log/transaction.js';
-import { parseDescription } from './api-keys.js';
+import { forbidOutliving, parseDescription } from './api-keys.js';
 import { loggedApiKey } from './end-sessions.js';
 import { parseMoment, refuseOtherFields } from './strategies/fields.js';
 import { apiKeyId } from './tokens.js';
@@ -54,6 +54,7 @@ export async function importKeys(tx: Transaction, keys: readonly ImportedKey[]):
     if (seen.has(id) || (current && current.userId !== userId)) {
       report.at('fingerprint').error('This key is listed twice, or belongs to another user.');
     } else if (!sameJson(before, loggedApiKey(key))) {
+      forbidOutliving(tx.actor, key);
       await tx.db.apiKey.upsert({ where: { id }, create: key, update: { description, expiresAt } });
       tx.record('apiKey', userId, before, loggedApiKey(key));
     }

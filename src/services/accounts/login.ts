@@ -2,8 +2,10 @@ import { randomUUID } from 'node:crypto';
 import { GrantorError } from '../../engine/errors.js';
 import type { JsonObject } from '../../engine/json.js';
 import { parseOrThrow, Report } from '../../engine/report.js';
+import { holdsPrivilege } from '../../engine/roles/privileges.js';
 import type { Credential } from '../../store/generated/sqlite/client.js';
 import type { Core } from '../core.js';
+import { adminExists } from '../invariants/last-admin.js';
 import type { Actor, Transaction } from '../log/transaction.js';
 import { write } from '../log/write.js';
 import { insertUser, type PreparedUser } from '../users/create.js';
@@ -75,7 +77,10 @@ async function admit(
     tx.waived.add('escalation');
     const where = { strategy_identifier: { strategy, identifier: identity.identifier } };
     const found = await tx.db.credential.findUnique({ where, include: { user: true } });
-    if (!found && newcomer) return openSession(tx, await insertUser(tx, newcomer), strategy, lifetime);
+    if (!found && newcomer) {
+      await forbidEarlySignUp(tx, newcomer);
+      return openSession(tx, await insertUser(tx, newcomer), strategy, lifetime);
+    }
     const hasChanged = identity.secret !== undefined && found?.secret !== identity.secret;
     if (!found || found.user.disabled || hasChanged) throw wrongLogin(strategy);
     const demand = strategy === LOCAL ? await demandNewPassword(tx, found, found.user) : undefined;
@@ -84,6 +89,15 @@ async function admit(
   // Thrown only now, since its reset token has to be committed.
   if (outcome instanceof GrantorError) throw outcome;
   return outcome;
+}
+
+/** Until the built-ins are locked they allow everything, so a stranger who signed up would own the server. */
+async function forbidEarlySignUp(tx: Transaction, { state }: PreparedUser): Promise<void> {
+  const { roles } = tx.policy;
+  if (tx.caller?.visitor.local || !holdsPrivilege(roles.access(state.profileIds).policies)) return;
+  if (!holdsPrivilege(roles.policiesOf('anonymous')) && (await adminExists(tx.db))) return;
+  const message = 'Signing up is closed until there is an administrator, and the built-in roles are locked.';
+  throw new GrantorError('FORBIDDEN', 'security.rights.forbidden', message);
 }
 
 async function prepareNewcomer(

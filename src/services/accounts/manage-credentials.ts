@@ -3,7 +3,8 @@ import { isJsonObject, type JsonObject } from '../../engine/json.js';
 import { parseOrThrow, Report } from '../../engine/report.js';
 import type { Caller } from '../callers.js';
 import type { Core } from '../core.js';
-import type { Actor, Transaction } from '../log/transaction.js';
+import { keepAWayIn } from '../invariants/last-admin.js';
+import type { Actor } from '../log/transaction.js';
 import { write } from '../log/write.js';
 import { requireAuthorityOver, requireUser } from './authority.js';
 import { checkSecret } from './check-secret.js';
@@ -91,7 +92,7 @@ export async function deleteCredentials(core: Core, actor: Actor, target: Creden
   });
 }
 
-/** A token alone must not be enough to take an account for good, whichever mutation is used. */
+/** A token alone must not be enough to take an account for good. Only an import is trusted without this. */
 export async function confirmOwner(
   core: Core,
   caller: Caller | null,
@@ -145,18 +146,4 @@ async function contextFor(
   const { profileIds } = await requireUser(core.store.db, userId);
   const current = await findCredential(core.store.db, userId, strategy);
   return { ...contextOf(actor, { userId, profileIds }), current };
-}
-
-async function keepAWayIn(tx: Transaction): Promise<void> {
-  const others = [...tx.core.part(Strategies).all()].flatMap(({ name }) => (name === LOCAL ? [] : name));
-  const remaining = await tx.db.credential.findFirst({
-    where: {
-      OR: [{ strategy: LOCAL, secret: { not: null } }, { strategy: { in: others } }],
-      user: { disabled: false, profiles: { some: { profileId: 'admin' } } },
-    },
-    select: { userId: true },
-  });
-  if (remaining) return;
-  const message = 'No administrator could log in after this. Give one other credentials first.';
-  throw new GrantorError('CONFLICT', 'security.user.last_admin', message);
 }

@@ -3,6 +3,7 @@ import { type Json, type JsonObject, mergeDeep, own } from '../../engine/json.js
 import { applyMerge, listInTheWay, touchesHidden } from '../../engine/rules/fields.js';
 import { saveDefinitions } from '../definitions/save.js';
 import type { Transaction } from '../log/transaction.js';
+import { checkMergedSize } from '../merged-size.js';
 import type { Pass, WriteVerb } from './guards/guard.js';
 import type { OpenCollection } from './open.js';
 import { documentMatches, nextVersion, type StoredDocument, storeDocuments } from './rows.js';
@@ -24,6 +25,7 @@ export function revise(
   stored: StoredDocument | undefined,
 ): StoredDocument {
   const whole = stored && verb === 'update' ? mergeDeep(stored.content, content) : content;
+  if (stored && verb === 'update') checkMergedSize(tx.core, stored.content, whole);
   const list = listInTheWay(whole, pass.merge);
   if (list !== undefined)
     throw badInput(`content: A rule sets a field inside ${quote(list)}, so that cannot be a list.`);

@@ -8,7 +8,7 @@ import { openBuiltIns, saveBuiltIns, standardBuiltIns } from './built-ins.js';
 import { ADMIN_EXISTS, createFirstAdmin } from './first-admin.js';
 
 export const OPEN_WARNING =
-  'Anonymous callers hold security or admin rights, which are honoured only for direct requests from this machine. Close them with createFirstAdmin or restrictDefaultRights.';
+  'Anonymous callers hold security or admin rights, which are honoured only for direct requests from this machine. Close them with createFirstAdmin or, once there is an administrator, restrictDefaultRights.';
 
 export function isOpen(policy: Policy): boolean {
   return holdsPrivilege(policy.roles.policiesOf('anonymous'));

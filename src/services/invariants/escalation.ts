@@ -3,12 +3,12 @@ import { sameJson } from '../../engine/json.js';
 import { changedPath } from '../../engine/mappings/protected.js';
 import { type CompiledPolicy, unrestricted } from '../../engine/roles/compile.js';
 import { PRIVILEGED_CONTROLLERS } from '../../engine/roles/definitions.js';
-import { privilegeBeyond } from '../../engine/roles/privileges.js';
+import { conditionalPrivilegeBeyond, privilegeBeyond } from '../../engine/roles/privileges.js';
 import type { Edit } from '../log/change.js';
 import type { Policy } from '../log/policy.js';
 import type { Transaction } from '../log/transaction.js';
 import type { Subject } from '../subjects.js';
-import { protectedUserPaths } from '../users/protected.js';
+import { protectedUserPaths, sameProtectedPaths } from '../users/protected.js';
 import { findUsers, loggedUser } from '../users/rows.js';
 
 type Policies = readonly CompiledPolicy[];
@@ -41,9 +41,20 @@ export async function forbidEscalation(tx: Transaction, caller: Subject): Promis
       accounts.add(edit.subjectId);
     }
   }
+  if (!sameProtectedPaths(tx.before, tx.policy)) requireConditionalRights(tx.policy, held);
   accounts.delete(caller.user.id);
   for (const { id, profileIds } of (await findUsers(tx.db, [...accounts])).values()) {
     require('user', id, tx.policy.roles.access(profileIds).policies);
+  }
+}
+
+/** Conditions trust protected fields, so whoever chooses which those are can make a condition hold. */
+function requireConditionalRights(policy: Policy, held: Policies): void {
+  for (const roleId of policy.definitions.role.keys()) {
+    const right = conditionalPrivilegeBeyond(held, conferredByRole(roleId, policy));
+    if (right === undefined) continue;
+    const message = `You cannot change which user fields are protected: the role ${quote(roleId)} grants ${right} under a condition, and you lack it.`;
+    throw new GrantorError('FORBIDDEN', 'security.rights.escalation', message);
   }
 }
 

@@ -2,6 +2,7 @@ import type { Caller } from '../callers.js';
 import type { Core } from '../core.js';
 import { ACCOUNT_KINDS, type Change, type ChangeKind } from '../log/change.js';
 import type { Policy } from '../log/policy.js';
+import { sameProtectedPaths } from '../users/protected.js';
 import { SetsByKey } from './sets-by-key.js';
 import { profilesTouchedBy } from './touched-profiles.js';
 
@@ -18,8 +19,6 @@ interface Watcher {
 }
 
 const OF_ONE_ACCOUNT = new Set<ChangeKind>(ACCOUNT_KINDS);
-/** A key vouches for any token, and a mapping says what any condition sees. */
-const OF_EVERYONE = new Set<ChangeKind>(['signingKey', 'mapping']);
 
 /** Wakes the subscribers whose identity or rights a change may have touched, and no others. */
 export class Watchers {
@@ -45,8 +44,11 @@ export class Watchers {
 
   #notice(changes: readonly Change[] | null): void {
     const { policy, revision } = this.core.feed;
+    // A key vouches for any token, and any condition sees the protected fields.
     const concerned =
-      !changes || changes.some(({ kind }) => OF_EVERYONE.has(kind))
+      !changes ||
+      changes.some(({ kind }) => kind === 'signingKey') ||
+      !sameProtectedPaths(this.#policy, policy)
         ? this.#byUser.all()
         : changes.flatMap(({ kind, subjectId }) =>
             OF_ONE_ACCOUNT.has(kind) ? [...this.#byUser.get(subjectId)] : [],

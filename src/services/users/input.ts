@@ -4,7 +4,7 @@ import type { FormatLimits } from '../../formats/limits.js';
 import { parseContent } from '../../formats/values.js';
 
 // Whoever reads the content must not be able to mistake these for the real thing.
-const RESERVED_FIELDS = ['_id', 'profileIds'];
+const RESERVED_FIELDS = ['_id', 'profileIds', '_kuzzle_info'];
 
 export function parseUserContent(
   value: unknown,

@@ -1,5 +1,5 @@
 import { GrantorError } from '../../engine/errors.js';
-import type { JsonObject } from '../../engine/json.js';
+import { type JsonObject, sameJson } from '../../engine/json.js';
 import { protectedPaths } from '../../engine/mappings/definition.js';
 import { changedPath } from '../../engine/mappings/protected.js';
 import { formatPath } from '../../engine/report.js';
@@ -8,6 +8,12 @@ import type { Policy } from '../log/policy.js';
 /** The content fields that users cannot set themselves: those so mapped, and those that a rule reads. */
 export function protectedUserPaths(policy: Policy): string[][] {
   return [...protectedPaths(policy.mapping('user')), ...policy.rules.userPaths];
+}
+
+export function sameProtectedPaths(a: Policy, b: Policy): boolean {
+  const namesIn = (policy: Policy): string[] =>
+    [...new Set(protectedUserPaths(policy).map((path) => JSON.stringify(path)))].sort();
+  return a === b || sameJson(namesIn(a), namesIn(b));
 }
 
 export function forbidProtectedChange(policy: Policy, before: JsonObject, after: JsonObject): void {

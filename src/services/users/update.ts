@@ -2,11 +2,13 @@ import { notFound } from '../../engine/errors.js';
 import { mergeDeep } from '../../engine/json.js';
 import { Report } from '../../engine/report.js';
 import { parseProfileIds } from '../../formats/user.js';
+import { requireAuthorityOver } from '../accounts/authority.js';
 import { requireAccount } from '../callers.js';
 import type { Core } from '../core.js';
 import { checkExpectation } from '../expectations.js';
 import type { Actor, Transaction } from '../log/transaction.js';
 import { write } from '../log/write.js';
+import { checkMergedSize } from '../merged-size.js';
 import { insertUser, type NewUser, prepareUser } from './create.js';
 import { parseUserContent } from './input.js';
 import { forbidProtectedChange } from './protected.js';
@@ -85,6 +87,9 @@ export async function editUser(
     content = existing.content,
     disabled = existing.disabled,
   } = edit(existing);
+  checkMergedSize(tx.core, existing.content, content);
+  // An edit that changes nothing leaves no trace to judge, but still answers with the user.
+  await requireAuthorityOver(tx, [id]);
   const report = new Report();
   await saveUsers(tx, [{ id, state: { profileIds, content, disabled }, existing, report }]);
   report.throwIfFailed();

@@ -64,7 +64,7 @@ describe('a condition', () => {
       { requests },
     );
     expect(checkRights.map(({ allowed }) => allowed)).toEqual([false, false, false, false, true]);
-    await expect(at(dan).deleteByQuery({ filter: {} })).rejects.toThrow('one document at a time');
+    await expect(at(dan).deleteByQuery({ filter: {} })).rejects.toThrow('covers one at a time');
   });
 
   it("finds nothing in a body equal to a user's hidden secret", async () => {

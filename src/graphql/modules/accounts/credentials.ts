@@ -7,6 +7,7 @@ import {
   readCredential,
 } from '../../../services/accounts/read-credentials.js';
 import { LOCAL } from '../../../services/accounts/strategies/password-state.js';
+import { authorize } from '../../../services/decisions/authorize.js';
 import type { UserRow } from '../../../services/users/rows.js';
 import { action, type GuardExtensions } from '../../action.js';
 import { builder } from '../../builder.js';
@@ -33,9 +34,19 @@ const onSource: GuardExtensions = { target: (_args, user) => ({ id: (user as Use
 
 builder.objectFields(User, (t) => ({
   strategies: t.stringList({
-    description: 'The strategies that they have credentials for.',
-    resolve: async ({ id }, _args, context) =>
-      (await load(context, credentialViews, id))?.map(({ strategy }) => strategy) ?? [],
+    description:
+      "The strategies that they have credentials for. Another user's need `security:getUserStrategies`.",
+    extensions: { guardsItself: true } satisfies GuardExtensions,
+    resolve: async ({ id }, _args, context) => {
+      if (id !== context.caller.user.id && id !== context.provenUserId) {
+        await authorize(context.core, context.caller, {
+          controller: 'security',
+          action: 'getUserStrategies',
+          id,
+        });
+      }
+      return (await load(context, credentialViews, id))?.map(({ strategy }) => strategy) ?? [];
+    },
   }),
   credentials: t.field({
     type: [Credentials],

@@ -15,7 +15,14 @@ const Session = builder.objectRef<OpenedSession>('Session').implement({
     id: t.exposeID('id', { description: 'It stays the same through refreshes.' }),
     token: t.exposeString('token', { description: 'Send it as `Authorization: Bearer …`.' }),
     expiresAt: t.expose('expiresAt', { type: 'DateTime', description: 'When the token stops working.' }),
-    user: t.expose('user', { type: User, description: 'Who is logged in.' }),
+    user: t.field({
+      type: User,
+      description: 'Who is logged in.',
+      resolve: ({ user }, _args, context) => {
+        context.provenUserId = user.id;
+        return user;
+      },
+    }),
   }),
 });
 

@@ -2,7 +2,7 @@ import type { FieldMap } from '@pothos/core';
 import { isGain, overlap, type Place, type RightChange } from '../../../engine/roles/diff.js';
 import type { CohortEffect, Effect, ProfileEffect, UserEffect } from '../../../services/preview/effects.js';
 import type { RuleChanges } from '../../../services/preview/rules.js';
-import { action } from '../../action.js';
+import { action, type GuardExtensions } from '../../action.js';
 import { builder } from '../../builder.js';
 import { connectionOf } from '../../connection.js';
 import { RightValue } from '../rights.js';
@@ -64,6 +64,13 @@ const RuleChangesType = builder.objectRef<RuleChanges>('RuleChanges').implement(
   }),
 });
 
+const ON_SUBJECT: GuardExtensions = {
+  target(_args, effect) {
+    const { userId, profileId } = effect as Partial<UserEffect & ProfileEffect>;
+    return { id: userId ?? profileId };
+  },
+};
+
 /** `readAction` is the `security` action that lists these rights as they are now. */
 function effectFields(readAction: string) {
   return (t: FieldsOf<Effect>): FieldMap => {
@@ -72,6 +79,7 @@ function effectFields(readAction: string) {
         type: [RightChangeType],
         description,
         directives: action('security', readAction),
+        extensions: { ...ON_SUBJECT },
         resolve: (effect) => effect.changes().filter((change) => isGain(change) === gains),
       });
     return {
@@ -80,6 +88,7 @@ function effectFields(readAction: string) {
       conditionsChanged: t.exposeStringList('conditionsChanged', {
         description: 'The actions, as `controller:action`, that would be granted under other conditions.',
         directives: action('security', readAction),
+        extensions: { ...ON_SUBJECT },
       }),
       rules: t.expose('rules', {
         type: RuleChangesType,
