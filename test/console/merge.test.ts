@@ -12,6 +12,27 @@ test.for([
     {},
     { c: { y: true } },
   ],
+  [
+    'two edits of one entry do not both stand',
+    [{ at: [1, 2, 3] }],
+    [{ at: [1, 2] }],
+    [{ at: [1, 3] }],
+    [{ at: [1, 2] }],
+  ],
+  [
+    'an entry that I removed does not come back edited',
+    [{ a: 1 }, { b: 1 }],
+    [{ b: 1 }],
+    [{ a: 2 }, { b: 1 }],
+    [{ b: 1 }],
+  ],
+  [
+    'edits of different entries both stand',
+    [{ a: 1 }, { b: 1 }],
+    [{ a: 2 }, { b: 1 }],
+    [{ a: 1 }, { b: 2 }],
+    [{ a: 2 }, { b: 2 }],
+  ],
   ['lists take both additions and both removals', ['a', 'b'], ['a', 'c'], ['b', 'd'], ['c', 'd']],
 ])('%s', ([, base, mine, theirs, merged]) => {
   expect(mergeEdits(base, mine, theirs)).toEqual(merged);

@@ -23,7 +23,10 @@ export function Conflict<T>({ noun, draft, onDiscard }: ConflictProps<T>): React
         <div className="stack tight">
           {stored ? (
             <>
-              <p>Merging keeps both sets of changes. Where you both changed the same value, yours stands.</p>
+              <p>
+                Merging keeps both sets of changes. Where you both changed the same value, yours stands. If
+                that is an entry of a list, such as a policy, their additions to that list are left out too.
+              </p>
               <Diff label="Their changes" before={base?.value} after={stored.value} />
             </>
           ) : (

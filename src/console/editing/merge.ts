@@ -20,8 +20,10 @@ export function mergeEdits(base: Part, mine: Part, theirs: Part): Part {
 
 function mergeLists(base: Json[], mine: Json[], theirs: Json[]): Json[] {
   const has = (list: Json[], item: Json): boolean => list.some((other) => sameJson(other, item));
+  // Two versions of one policy or branch would each grant what the other took away.
+  const bothEditedOne = base.some((item) => isJsonObject(item) && !has(mine, item) && !has(theirs, item));
   return [
     ...mine.filter((item) => has(theirs, item) || !has(base, item)),
-    ...theirs.filter((item) => !has(base, item) && !has(mine, item)),
+    ...theirs.filter((item) => !bothEditedOne && !has(base, item) && !has(mine, item)),
   ];
 }
