@@ -37,7 +37,7 @@ export function lintSecurities(
   const profiles = new Map([...(builtIns?.profiles ?? []), ...securities.profiles]);
   lintOverriddenRefusals({ ...securities, roles, profiles }, found);
   lintRestrictions(securities, found);
-  lintAnonymous(securities, found);
+  lintAnonymous({ ...securities, profiles }, found);
   lintAllRules(securities, rootRole, found);
 
   const gist = ({ path, message }: Problem): string =>

@@ -7,7 +7,7 @@ export const ruleSettings = {
       z.string().min(1).nullable(),
       'admin',
       'The role that passes every request rule, unfiltered; null for none.',
-      (given) => given || null,
+      (given) => (given === '' || given === 'null' ? null : given),
     ),
     file: optionalText('A file of request rules, read at each start. Without it, a start removes them.'),
   },

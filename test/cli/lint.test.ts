@@ -45,3 +45,16 @@ test('reports what an import would refuse', async () => {
     { path: ['roles', 'anonymous'], message: expect.stringContaining('must keep auth:login') },
   ]);
 });
+
+test('knows which roles the settings give to anonymous callers', async () => {
+  const { write, run } = workspace();
+  write({
+    'grantor.json': {
+      standard: { profiles: { anonymous: { policies: [{ roleId: 'anonymous' }, { roleId: 'default' }] } } },
+    },
+    'a.json': { roles: { default: { controllers: { document: { actions: { delete: true } } } } } },
+  });
+  expect((await run(['lint', 'a.json', '-c', 'grantor.json'])).stdout).toContain(
+    'Anonymous callers are granted',
+  );
+});

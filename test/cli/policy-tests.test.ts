@@ -122,3 +122,12 @@ test('finding no test is a failure', async () => {
   expect(stderr).toBe('No policy test was found in policy.\n');
   expect((await run(['test', 'absent'])).status).toBe(2);
 });
+
+test('fails for a file in a folder whose top key is misspelt', async () => {
+  const { write, run } = workspace();
+  const tests = [{ name: 'closed', checks: [{ user: null, controller: 'a', action: 'b', allowed: false }] }];
+  write({ 'policy/good.json': { tests }, 'policy/misspelt.json': { test: tests } });
+  const { status, stdout, stderr } = await run(['test', 'policy']);
+  expect(stdout + stderr).toContain('misspelt.json');
+  expect(status).not.toBe(0);
+});

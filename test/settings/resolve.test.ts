@@ -64,3 +64,12 @@ describe('settings', () => {
     );
   });
 });
+
+it('takes no retention without its unit, and null for no root role', () => {
+  expect(() => resolveSettings({ config: { audit: { retention: 90 } } })).toThrow('with its unit');
+  expect(() => resolveSettings({ env: { GRANTOR_AUDIT_RETENTION: '90' } })).toThrow('with its unit');
+  const { audit, rules } = resolveSettings({
+    env: { GRANTOR_AUDIT_RETENTION: '0', GRANTOR_RULES_ROOT_ROLE: 'null' },
+  });
+  expect([audit.retention, rules.rootRole]).toEqual([0, null]);
+});

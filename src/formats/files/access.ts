@@ -1,5 +1,5 @@
 import { readdir, readFile, realpath, stat } from 'node:fs/promises';
-import { join } from 'node:path';
+import { join, resolve } from 'node:path';
 import { badInput, type GrantorError } from '../../engine/errors.js';
 
 const DATA_FILE = /\.(jsonc?|ya?ml)$/i;
@@ -62,4 +62,9 @@ async function filesIn(folder: string, visited: Set<string>): Promise<string[]> 
     else if (entry.isFile() && DATA_FILE.test(name)) files.push(path);
   }
   return files;
+}
+
+/** Whether a file was given by name, however that was spelt, and not only found in a folder. */
+export function isNamedIn(paths: readonly string[], file: string): boolean {
+  return paths.some((path) => resolve(path) === resolve(file));
 }

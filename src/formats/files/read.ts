@@ -1,11 +1,12 @@
 import { buffer } from 'node:stream/consumers';
 import { badInput } from '../../engine/errors.js';
 import { isJsonObject } from '../../engine/json.js';
+import { isAside } from '../layouts.js';
 import { isAcl } from '../rules/acl.js';
 import { decodeText } from '../text/decode.js';
 import { type DataDocument, parseDocument } from '../text/document.js';
 import { mergeDocuments, type PolicyFiles, UNNAMED } from '../text/merge.js';
-import { listDataFiles, readBytes, unreadable } from './access.js';
+import { isNamedIn, listDataFiles, readBytes, unreadable } from './access.js';
 
 /** One JSON or YAML file, whatever its name. */
 export async function readDataFile(path: string): Promise<DataDocument> {
@@ -26,7 +27,7 @@ export async function readPolicyFiles(
   const documents: DataDocument[] = [];
   for (const file of await listDataFiles(paths.filter((path) => path !== '-'))) {
     const document = await readDataFile(file);
-    if (paths.includes(file) || !isTestFile(document)) documents.push(document);
+    if (isNamedIn(paths, file) || !isTestFile(document)) documents.push(document);
   }
   if (paths.includes('-')) {
     documents.push(parseDocument(decodeText(await buffer(stdin ?? process.stdin), UNNAMED), UNNAMED));
@@ -39,6 +40,11 @@ export async function readPolicyFiles(
   return merged;
 }
 
-export function isTestFile({ value }: DataDocument): boolean {
-  return isJsonObject(value) && Object.hasOwn(value, 'tests');
+function isTestFile({ value }: DataDocument): boolean {
+  return (
+    isJsonObject(value) &&
+    Object.keys(value)
+      .filter((key) => !isAside(key))
+      .join() === 'tests'
+  );
 }

@@ -1,8 +1,10 @@
 import { dirname, isAbsolute, join, resolve } from 'node:path';
 import { GrantorError } from '../../engine/errors.js';
+import { isJsonObject } from '../../engine/json.js';
 import { Report } from '../../engine/report.js';
-import { listDataFiles } from '../../formats/files/access.js';
-import { isTestFile, readDataFile } from '../../formats/files/read.js';
+import { isNamedIn, listDataFiles } from '../../formats/files/access.js';
+import { readDataFile } from '../../formats/files/read.js';
+import { isAside } from '../../formats/layouts.js';
 import type { FormatLimits } from '../../formats/limits.js';
 import { type PolicyTest, parseTestFile } from '../../formats/test-file.js';
 import { describeLocated, type Locate } from '../../formats/text/location.js';
@@ -28,7 +30,7 @@ export interface Suite {
 export async function collectTests(paths: string[], limits: FormatLimits): Promise<Suite> {
   const suites: Suite[] = [];
   for (const file of await listDataFiles(paths))
-    suites.push(await readTests(file, paths.includes(file), limits));
+    suites.push(await readTests(file, isNamedIn(paths, file), limits));
   const tests = suites.flatMap((suite) => suite.tests);
   // Securities that cannot be read are the business of the tests that name them, which may expect that.
   const named = new Set(
@@ -43,7 +45,7 @@ export async function collectTests(paths: string[], limits: FormatLimits): Promi
 async function readTests(file: string, isNamed: boolean, limits: FormatLimits): Promise<Suite> {
   try {
     const document = await readDataFile(file);
-    if (!isNamed && !isTestFile(document)) return { tests: [], broken: [] };
+    if (!isNamed && !looksLikeTests(document.value)) return { tests: [], broken: [] };
     const report = new Report();
     const parsed = parseTestFile(document.value, report, limits);
     if (!parsed) {
@@ -63,6 +65,17 @@ async function readTests(file: string, isNamed: boolean, limits: FormatLimits): 
     if (!(error instanceof GrantorError)) throw error;
     return { tests: [], broken: [{ file, problems: [error.message] }] };
   }
+}
+
+/** A test file whose top key is misspelt must fail the run, not be passed over. */
+function looksLikeTests(value: unknown): boolean {
+  if (Array.isArray(value))
+    return value.some((item) => isJsonObject(item) && ('checks' in item || 'invalid' in item));
+  if (!isJsonObject(value)) return false;
+  return (
+    'tests' in value ||
+    Object.entries(value).some(([key, list]) => !isAside(key) && Array.isArray(list) && looksLikeTests(list))
+  );
 }
 
 function beside(file: string, path: string): string {
