@@ -11,7 +11,7 @@ export interface Context {
   caller: Caller;
   /** The request that the guard allowed for the running mutation; mutations run one at a time. */
   actor: Actor | null;
-  /** Whose session this operation has opened, while its caller may still be anonymous. */
+  /** Whose credentials this operation has given, while its caller may still be anonymous. */
   provenUserId: string | null;
   loaders: Map<Batch<unknown>, DataLoader<string, unknown>> | null;
 }

@@ -37,16 +37,18 @@ export interface Caller extends Subject {
   confined: boolean;
   /** No change up to this revision is missing from this picture of the caller. */
   revision: number;
+  /** The feed's, in which that revision counts. */
+  era: number;
 }
 
 /** Refuses when the node is not fresh, or is behind `revision`. Answers at once when all is warm. */
 export function identify(core: Core, visitor: Visitor, revision = 0): MaybePromise<Caller> {
   return after(core.feed.require(revision), () => {
-    const startedAt = core.feed.revision;
+    const { revision: startedAt, era } = core.feed;
     const asCaller = (user: User, proof: Proof | null): Caller => {
       const confined = !visitor.local && (proof === null || proof.kind === 'basicauth');
       const { policy, access } = subjectOf(core.feed.policy, user, confined);
-      return { user, policy, access, visitor, proof, confined, revision: startedAt };
+      return { user, policy, access, visitor, proof, confined, revision: startedAt, era };
     };
     if (!visitor.authorization) return asCaller(ANONYMOUS_USER, null);
     return authenticate(core, visitor.authorization, (user, proof) =>
@@ -59,6 +61,7 @@ export function identify(core: Core, visitor: Visitor, revision = 0): MaybePromi
 export function reidentify(core: Core, caller: Caller): MaybePromise<Caller> {
   const isCurrent =
     caller.revision === core.feed.revision &&
+    caller.era === core.feed.era &&
     core.feed.isFresh &&
     (!caller.proof || caller.proof.expiresAt > Date.now());
   return isCurrent ? caller : identify(core, caller.visitor);

@@ -83,7 +83,9 @@ describe('the guard', () => {
           message,
         });
       } else {
-        await expect(async () => field.resolve({}, {}, context, {}), place).rejects.toThrow(message);
+        await expect(async () => field.resolve({ profileIds: '[]' }, {}, context, {}), place).rejects.toThrow(
+          message,
+        );
       }
       expect(core.feed.revision, place).toBe(revision);
     }

@@ -2,7 +2,7 @@ import { describe, expect, it } from 'vitest';
 import { ADMIN, freshServer, lockedServer, userOf } from '../support/server.js';
 
 const FIRST_ADMIN = `mutation($username: String!, $password: String!, $reset: Boolean! = true) {
-  createFirstAdmin(username: $username, password: $password, reset: $reset) { id }
+  createFirstAdmin(username: $username, password: $password, reset: $reset) { id strategies }
 }`;
 const ELSEWHERE = { address: '203.0.113.9' };
 
@@ -71,4 +71,20 @@ describe('the way in', () => {
       expect((await client.refused('mutation { resetSecurity { deletedUsers } }')).code).toBe('FORBIDDEN');
     }
   });
+});
+
+it('lets an administrator whose own role has a condition write other roles', async () => {
+  const server = await freshServer();
+  const security = {
+    actions: { '*': true, deleteUser: { test: "return $request.input.resource._id !== 'ada'" } },
+  };
+  await server.anonymous.load({
+    roles: { admin: { controllers: { '*': { actions: { '*': true } }, security } } },
+    users: { ada: userOf('ada', ['admin']) },
+  });
+  const ada = await server.login('ada');
+  const created = await ada.run(
+    'mutation { createRole(id: "clerk", permissions: [{ controller: "a", action: "b" }]) { id } }',
+  );
+  expect(created.createRole.id).toBe('clerk');
 });

@@ -117,3 +117,24 @@ it('stores no user field that an import would drop', async () => {
   const ada = await (await lockedServer()).userWith('ada');
   expect((await ada.refused(SELF, { content: { _kuzzle_info: 1 } })).code).toBe('BAD_USER_INPUT');
 });
+
+it('keeps what a condition protects by id from the fields that take many', async () => {
+  const server = await lockedServer();
+  for (const id of ['vip', 'clerk']) await server.userWith(id);
+  const sam = await samWith(server, {
+    desk: granting('security', '*', "return $request.input.resource._id !== 'vip'"),
+  });
+  for (const operation of [
+    '{ user(id: "vip") { id } }',
+    ...['users', 'profiles', 'roles'].map((field) => `{ ${field}(ids: ["vip"]) { id } }`),
+    '{ searchUsers { totalCount } }',
+    '{ changes { totalCount } }',
+    '{ checkRight(request: { controller: "a", action: "b" }) { explanation { roleId } } }',
+    'mutation { mDeleteUsers(ids: ["vip"]) }',
+  ]) {
+    expect((await sam.refused(operation)).code, operation).toBe('FORBIDDEN');
+  }
+  expect((await sam.run('{ user(id: "clerk") { profiles { id } } }')).user.profiles).toContainEqual({
+    id: 'clerk',
+  });
+});

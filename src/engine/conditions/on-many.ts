@@ -1,9 +1,7 @@
-import type { ActionRequest, Condition } from '../roles/definitions.js';
+import { type ActionRequest, type Condition, isPrivileged } from '../roles/definitions.js';
 
 const ON_MANY = new Map([
   ['document', ['search', 'count', 'updateByQuery', 'deleteByQuery']],
-  // A preview reads the rights of whole groups of users.
-  ['security', ['getUserRights']],
   ['collection', ['truncate', 'delete']],
 ]);
 
@@ -14,5 +12,6 @@ export const ONE_AT_A_TIME = 'A condition that reads the id covers one at a time
 
 /** A request about many things has no id, so a condition such as "any id but this one" would hold for it. */
 export function isTooNarrow({ test }: Condition, { controller, action, id }: ActionRequest): boolean {
-  return id == null && ON_MANY.get(controller)?.includes(action) === true && READS_ID.test(test);
+  const isOnMany = isPrivileged(controller) || ON_MANY.get(controller)?.includes(action) === true;
+  return id == null && isOnMany && READS_ID.test(test);
 }

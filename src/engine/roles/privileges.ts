@@ -10,7 +10,7 @@ export function privilegeBeyond(
   held: readonly CompiledPolicy[],
   wanted: readonly CompiledPolicy[],
 ): string | undefined {
-  return firstBeyond(held, wanted, Boolean);
+  return firstBeyond(held, wanted, (given, own) => given !== false && own !== true);
 }
 
 /** The same, of the rights that `wanted` grants only under a condition. */
@@ -18,13 +18,23 @@ export function conditionalPrivilegeBeyond(
   held: readonly CompiledPolicy[],
   wanted: readonly CompiledPolicy[],
 ): string | undefined {
-  return firstBeyond(held, wanted, Array.isArray);
+  return firstBeyond(held, wanted, (given, own) => Array.isArray(given) && own !== true);
+}
+
+/** Such a right that would go, or come under a condition. */
+export function privilegeLost(
+  before: readonly CompiledPolicy[],
+  after: readonly CompiledPolicy[],
+): string | undefined {
+  return firstBeyond(after, before, (was, is) =>
+    was === true ? is !== true : was !== false && is === false,
+  );
 }
 
 function firstBeyond(
   held: readonly CompiledPolicy[],
   wanted: readonly CompiledPolicy[],
-  counts: (verdict: Verdict) => boolean,
+  isBeyond: (wanted: Verdict, held: Verdict) => boolean,
 ): string | undefined {
   for (const controller of PRIVILEGED_CONTROLLERS) {
     // `*` stands for every action that no role names: they are all decided alike.
@@ -34,7 +44,7 @@ function firstBeyond(
     }
     for (const action of actions) {
       const request = { controller, action };
-      if (counts(decide(wanted, request)) && decide(held, request) !== true) return `${controller}:${action}`;
+      if (isBeyond(decide(wanted, request), decide(held, request))) return `${controller}:${action}`;
     }
   }
   return undefined;

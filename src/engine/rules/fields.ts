@@ -36,24 +36,33 @@ function overwrite(object: JsonObject, path: readonly string[], value: Json): Js
   return Object.fromEntries([...kept, [key, next]]);
 }
 
-function readProjection(projection: JsonObject): { keeps: boolean; paths: Paths } {
+/** What is left of a projection at some depth. */
+interface Cut {
+  keeps: boolean;
+  paths: Paths;
+}
+
+function readProjection(projection: JsonObject): Cut {
   const keeps = Object.values(projection).some(Boolean);
   const paths = Object.keys(projection).map((key) => key.split('.'));
   return { keeps, paths: keeps ? [...paths, ['_id']] : paths };
 }
 
-/** The document as `projectResponse` shows it. A path goes through lists, into each item or the one that it numbers. */
-export function applyProjection(document: JsonObject, projection: JsonObject | null): JsonObject {
-  if (!projection) return document;
-  const { keeps, paths } = readProjection(projection);
-  return projectObject(document, paths, keeps);
+/**
+ * The document as each `projectResponse` shows it. A path goes through lists, into each item or the one that
+ * it numbers. All apply in one walk, since one that drops an item would shift the next one's numbers.
+ */
+export function applyProjection(document: JsonObject, ...projections: (JsonObject | null)[]): JsonObject {
+  const cuts = projections.filter(isJsonObject).map(readProjection);
+  return cuts.length === 0 ? document : projectObject(document, cuts);
 }
 
-function projectObject(object: JsonObject, paths: Paths, keeps: boolean): JsonObject {
+function projectObject(object: JsonObject, cuts: readonly Cut[]): JsonObject {
   return Object.fromEntries(
-    Object.entries(object).flatMap(([key, value]) =>
-      project(value, below(paths, key.split('.')), keeps).map((shown) => [key, shown]),
-    ),
+    Object.entries(object).flatMap(([key, value]) => {
+      const inner = cuts.map(({ keeps, paths }) => ({ keeps, paths: below(paths, key.split('.')) }));
+      return project(value, inner).map((shown) => [key, shown]);
+    }),
   );
 }
 
@@ -62,11 +71,18 @@ function below(paths: Paths, steps: readonly string[]): Paths {
 }
 
 /** One value, or none. */
-function project(value: Json, paths: Paths, keeps: boolean): Json[] {
-  if (paths.some((path) => path.length === 0)) return keeps ? [value] : [];
-  if (paths.length === 0 || typeof value !== 'object' || value === null) return keeps ? [] : [value];
-  if (!Array.isArray(value)) return [projectObject(value, paths, keeps)];
-  return [value.flatMap((item, i) => project(item, [...paths, ...below(paths, [String(i)])], keeps))];
+function project(value: Json, cuts: readonly Cut[]): Json[] {
+  const undecided: Cut[] = [];
+  for (const cut of cuts) {
+    const isNamed = cut.paths.some((path) => path.length === 0);
+    if (!isNamed && cut.paths.length > 0 && typeof value === 'object' && value !== null) undecided.push(cut);
+    else if (isNamed !== cut.keeps) return [];
+  }
+  if (undecided.length === 0) return [value];
+  if (!Array.isArray(value)) return [projectObject(value as JsonObject, undecided)];
+  const atItem = (i: number): Cut[] =>
+    undecided.map(({ keeps, paths }) => ({ keeps, paths: [...paths, ...below(paths, [String(i)])] }));
+  return [value.flatMap((item, i) => project(item, atItem(i)))];
 }
 
 /** Whether filtering or sorting on this path could tell anything about what the projection hides. */

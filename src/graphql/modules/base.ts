@@ -22,7 +22,9 @@ builder.scalarType('DateTime', {
     const isIso =
       typeof value === 'string' &&
       /^\d{4}-\d\d-\d\d(T\d\d:\d\d(:\d\d(\.\d+)?)?(Z|[+-]\d\d:\d\d))?$/.test(value);
-    if (isIso && !Number.isNaN(Date.parse(value))) return new Date(value);
+    // SQLite compares dates as text, which holds only for years of four digits.
+    const year = isIso ? new Date(value).getUTCFullYear() : Number.NaN;
+    if (isIso && year >= 0 && year <= 9999) return new Date(value);
     throw new GraphQLError('Expected a date, or a time with its zone, such as 2026-01-31T12:00:00Z.');
   },
 });

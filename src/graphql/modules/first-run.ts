@@ -39,7 +39,11 @@ builder.mutationFields((t) => ({
         description: 'Also lock the built-in roles and profiles to the standard ones.',
       }),
     },
-    resolve: (_root, args, context) => createFirstAdmin(context.core, actorOf(context), args),
+    resolve: async (_root, args, context) => {
+      const user = await createFirstAdmin(context.core, actorOf(context), args);
+      context.provenUserId = user.id;
+      return user;
+    },
   }),
   restrictDefaultRights: t.boolean({
     description: 'Locks the built-in roles and profiles to the standard ones.',

@@ -4,7 +4,7 @@ import type { DefinitionRow } from '../../services/definitions/tables.js';
 import { definitionRows, inOrder, userRows } from '../../services/rows.js';
 import { searchUsers } from '../../services/search.js';
 import { type UserRow, userToRow } from '../../services/users/rows.js';
-import { action } from '../action.js';
+import { action, type GuardExtensions } from '../action.js';
 import { builder } from '../builder.js';
 import { connectionOf, pageArgs } from '../connection.js';
 import { load } from '../context.js';
@@ -48,6 +48,9 @@ export const User = builder.prismaObject('User', {
       nullable: true,
       description: 'The profiles themselves.',
       directives: action('security', 'getProfile'),
+      extensions: {
+        target: (_args, row) => ({ id: profileIdsOf(row as UserRow)[0] }),
+      } satisfies GuardExtensions,
       resolve: async (row, _args, context) => {
         const rows = profileIdsOf(row).map(async (id) => {
           // A condition on this right may hang on which profile it is.

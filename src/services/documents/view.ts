@@ -18,7 +18,7 @@ export function viewer(
   let grants: Promise<ReadonlyMap<string, JsonObject>> | undefined;
   return (document, { projections }) => ({
     ...document,
-    content: projections.reduce(applyProjection, document.content),
+    content: applyProjection(document.content, ...projections),
     async permissions() {
       grants ??= sharing?.read(ids);
       return (await grants)?.get(document.id) ?? null;

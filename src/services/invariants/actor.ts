@@ -12,7 +12,10 @@ import { userFromRow } from '../users/rows.js';
 export async function confirmActor(tx: Transaction, revision: number): Promise<Caller | null> {
   const { caller } = tx.actor;
   if (!caller) return null;
-  const current = caller.revision === revision ? caller : await readAgain(tx, caller, revision);
+  const current =
+    caller.revision === revision && caller.era === tx.core.feed.era
+      ? caller
+      : await readAgain(tx, caller, revision);
   const cameByRoles = decide(caller.access.policies, tx.actor) !== false;
   if (cameByRoles && !(await decideByRoles(tx.core, current, tx.actor, { db: tx.db })).allowed) {
     throw refusal(current, tx.actor);

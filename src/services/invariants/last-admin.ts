@@ -1,6 +1,6 @@
 import { GrantorError } from '../../engine/errors.js';
 import type { Json } from '../../engine/json.js';
-import { privilegeBeyond } from '../../engine/roles/privileges.js';
+import { privilegeLost } from '../../engine/roles/privileges.js';
 import type { Db } from '../../store/store.js';
 import { LOCAL } from '../accounts/strategies/password-state.js';
 import { Strategies } from '../accounts/strategies/registry.js';
@@ -26,7 +26,7 @@ export async function keepAnAdministrator(tx: Transaction): Promise<void> {
   // Any other caller could still give the remaining administrator credentials.
   if (removed.some(({ subjectId }) => subjectId === tx.caller?.user.id)) await keepAWayIn(tx);
   if (tx.policy.roles === tx.before.roles) return;
-  const lost = privilegeBeyond(tx.policy.roles.policiesOf('admin'), tx.before.roles.policiesOf('admin'));
+  const lost = privilegeLost(tx.before.roles.policiesOf('admin'), tx.policy.roles.policiesOf('admin'));
   if (lost !== undefined && (await hadAdmin(tx))) {
     const message = `This would take ${lost} from the profile "admin", and no administrator could give it back.`;
     throw new GrantorError('CONFLICT', 'security.profile.admin_rights_required', message);

@@ -26,13 +26,16 @@ export async function followChanges(
 
 class LogReader implements Source<Change> {
   #unsent: Change[] = [];
+  readonly #era: number;
 
   constructor(
     private readonly core: Core,
     /** Every wanted record up to this revision has been read. */
     private cursor: number,
     private readonly kinds: readonly ChangeKind[] | undefined,
-  ) {}
+  ) {
+    this.#era = core.feed.era;
+  }
 
   watch(wake: () => void): () => void {
     return this.core.feed.subscribe((changes) => {
@@ -45,17 +48,20 @@ class LogReader implements Source<Change> {
   }
 
   async read(): Promise<Change | undefined> {
-    while (this.#unsent.length === 0 && this.cursor !== this.core.feed.revision) await this.#readLog();
+    const { feed } = this.core;
+    while (this.#unsent.length === 0 && this.cursor < feed.revision && this.#era === feed.era)
+      await this.#readLog();
+    if (this.#era !== feed.era || this.cursor > feed.revision) {
+      const message =
+        'The database has lost changes and gone back. Read the present state, and subscribe afresh.';
+      throw new GrantorError('CONFLICT', 'security.changes.rewound', message);
+    }
     return this.#unsent.shift();
   }
 
   async #readLog(): Promise<void> {
     const { feed, store } = this.core;
     const [from, to] = [this.cursor, feed.revision];
-    if (to < from) {
-      const message = `The database went back from revision ${from} to ${to}. Read the present state, and subscribe afresh.`;
-      throw new GrantorError('CONFLICT', 'security.changes.rewound', message);
-    }
     const rows = await store.db.change.findMany({
       where: { revision: { gt: from, lte: to }, kind: this.kinds && { in: [...this.kinds] } },
       orderBy: { revision: 'asc' },

@@ -20,6 +20,8 @@ export class Feed {
   policy = Policy.empty();
   /** The newest revision that the database is known to have. */
   latestKnown = 0;
+  /** Rises when the database has lost changes, after which a revision may stand for another state. */
+  era = 0;
   /** Of all the caches that follow this feed. */
   readonly lookups = { hit: 0, miss: 0 };
 
@@ -137,6 +139,7 @@ export class Feed {
     // If the node has moved meanwhile, one of its writers has seen the loss and reloaded.
     const isLost = !head.continues && this.#position === from;
     if (isLost) {
+      this.era++;
       const revisions = { from: from.revision, stored: position.revision };
       this.log.warn(revisions, 'The database has lost changes that this node had seen; reloading.');
     }

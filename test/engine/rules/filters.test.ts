@@ -62,6 +62,10 @@ it("mergeRequest stores the rule's value over the body's", () => {
 it('projectResponse hides fields, and says which paths could reveal them', () => {
   const document = { _id: 1, a: [{ s: 1, n: 2 }, 3], 'a.s': 4, b: 5 };
   expect(applyProjection(document, { 'a.s': 0 })).toEqual({ _id: 1, a: [{ n: 2 }, 3], b: 5 });
+  const items = [0, 1, 2].map((n) => ({ n, pin: n }));
+  expect(applyProjection({ items }, { 'items.0': 0 }, { 'items.1.pin': 0 })).toEqual({
+    items: [{ n: 1 }, { n: 2, pin: 2 }],
+  });
   expect(applyProjection(document, { 'a.n': 1 })).toEqual({ _id: 1, a: [{ n: 2 }] });
   const visible = (projection: JsonObject) =>
     ['_id', 'a', 'a.s', 'a.0.s', 'a.s.x', 'a.n', 'b'].filter(

@@ -6,7 +6,7 @@ const TWO_PROXIES = { trustedProxies: ['10.0.0.1', '10.0.0.2'] };
 
 async function underRule(rule: object, config = {}) {
   const server = await lockedServer(config);
-  const ann = await server.userWith('ann', [], { content: { none: [], blank: {}, some: [0] } });
+  const ann = await server.userWith('ann');
   await server.admin.load({ rules: { only: { roles: ['ann'], ...rule } } });
   const ask = async (request = {}) =>
     (await ann.run(CHECK, { request: { method: 'POST', path: '/a', ...request } })).checkRequest;
@@ -38,6 +38,17 @@ it.each([
     [{ body: { a: { b: 'y' } } }],
     [{ body: { 'a.b': 'x' } }, { body: { a: [{ b: 'x' }] } }],
   ],
+  ...[
+    'not exists(@request.body.a.b)',
+    'bson-request-blacklist(a.b)',
+    'not bson-request-prop-equals(key=a.b, value=1)',
+  ].map((predicate) => [
+    predicate,
+    [{ a: { c: 1 } }, { $set: { 'a.c': 1 } }].map((body) => ({ method: 'PATCH', body })),
+    [{ a: null }, { $set: { a: { c: 1 } } }, { $unset: { a: {} } }, { $rename: { z: 'a.b' } }].map(
+      (body) => ({ method: 'PATCH', body }),
+    ),
+  ]),
   ['equals(@request.body.0.a, x)', [{ body: [{ a: 'x' }] }], [{ body: [{ a: 'y' }] }]],
   [
     "not equals(@request.remoteIp, '203.0.113.9')",
@@ -54,7 +65,8 @@ it.each([
   ['not secure', [{ scheme: 'http' }], [{}]],
   ["regex('^/a(?:/([a-z]+))?') and not equals($1, secret)", [{ path: '/a/open' }], [{}]],
   ["not regex(pattern='^all$', value=%{q,view})", [{ path: '/a?view=some' }], [{ path: '/a?view=all%0A' }]],
-  ['exists(@user.some) and not exists(@user.none) and not exists(@user.blank)', [{}], []],
+  ['exists(@request.body.a)', [{ body: { a: [0] } }], [{ body: { a: [] } }, { body: { a: {} } }]],
+  ['not exists(@request.body.a)', [{ body: {} }], [{ body: { a: [] } }]],
 ])('%s grants only what is beyond doubt', async (predicate, clear, doubtful) => {
   const { ask } = await underRule({ predicate });
   for (const request of clear) expect((await ask(request)).allowed, JSON.stringify(request)).toBe(true);

@@ -2,7 +2,7 @@ import { quote } from '../../errors.js';
 import { type Json, sameJson } from '../../json.js';
 import { type Arguments, variableIn } from './arguments.js';
 import { hasAttributes } from './attributes.js';
-import { type Field, fieldsAt, fieldsOf, mayReach, replacesParent, staysWithin } from './body-fields.js';
+import { type Field, fieldsAt, fieldsOf, mayChange, staysWithin } from './body-fields.js';
 import type { Builtin, Builtins } from './builtin.js';
 import { PredicateError } from './problem.js';
 import type { Scope } from './scope.js';
@@ -70,7 +70,7 @@ function property(scope: Scope, key: readonly string[]): Json | undefined {
   const fields = fieldsOf(scope.exchange.request.body ?? {});
   if (!fields) return scope.doubt();
   const [field, second] = fieldsAt(fields, key);
-  if (!field) return mayReach(fields, key) ? scope.doubt() : undefined;
+  if (!field) return mayChange(fields, key, scope.exchange.method) ? scope.doubt() : undefined;
   return second || !field.isAssigned || field.path.length > key.length ? scope.doubt() : field.value;
 }
 
@@ -110,7 +110,6 @@ export const BODY_BUILTINS: Builtins = {
 
 function has(fields: readonly Field[], key: readonly string[], scope: Scope): boolean {
   if (fieldsAt(fields, key).length > 0) return true;
-  if (mayReach(fields, key) || (scope.exchange.method === 'PATCH' && replacesParent(fields, key)))
-    scope.doubt();
+  if (mayChange(fields, key, scope.exchange.method)) scope.doubt();
   return false;
 }

@@ -8,6 +8,8 @@ export interface Field {
   value: Json;
   /** False when the value is an operator's argument, as under `$inc`, and not the field's new value. */
   isAssigned: boolean;
+  /** It stands under an update operator. */
+  isOperand: boolean;
 }
 
 /** A document's top-level fields, seen through update operators. Undefined when they cannot be told. */
@@ -15,9 +17,14 @@ export function fieldsOf(document: Json): Field[] | undefined {
   if (!isJsonObject(document)) return undefined;
   const groups: Field[][] = [];
   for (const [key, value] of Object.entries(document)) {
-    if (!key.startsWith('$')) groups.push([{ path: key.split('.'), value, isAssigned: true }]);
+    if (!key.startsWith('$'))
+      groups.push([{ path: key.split('.'), value, isAssigned: true, isOperand: false }]);
     else if (!isJsonObject(value) || !UPDATE_OPERATORS.includes(key)) return undefined;
-    else groups.push(children([], value, key === '$set'), key === '$rename' ? renameTargets(value) : []);
+    else
+      groups.push(
+        children({ path: [], isAssigned: key === '$set', isOperand: true }, value),
+        key === '$rename' ? renameTargets(value) : [],
+      );
   }
   return groups.flat();
 }
@@ -27,51 +34,57 @@ const UPDATE_OPERATORS = (
   '$push $pop $pull $pullAll $addToSet'
 ).split(' ');
 
-function children(parent: readonly string[], object: JsonObject, isAssigned: boolean): Field[] {
+function children(parent: Omit<Field, 'value'>, object: JsonObject | Json[]): Field[] {
   return Object.entries(object).map(([key, value]) => ({
-    path: [...parent, ...key.split('.')],
+    ...parent,
+    path: [...parent.path, ...key.split('.')],
     value,
-    isAssigned,
   }));
 }
 
 function renameTargets(renames: JsonObject): Field[] {
   return Object.values(renames).flatMap((target) =>
-    typeof target === 'string' ? { path: target.split('.'), value: null, isAssigned: false } : [],
+    typeof target === 'string'
+      ? { path: target.split('.'), value: null, isAssigned: false, isOperand: true }
+      : [],
   );
 }
 
 /** The fields at or beneath a key, however the body mixes nesting and dots. */
 export function fieldsAt(fields: readonly Field[], key: readonly string[]): Field[] {
   return fields.flatMap((field) => {
-    const { path, value, isAssigned } = field;
+    const { path, value } = field;
     if (startsWith(path, key)) return field;
     if (!startsWith(key, path) || typeof value !== 'object' || value === null) return [];
-    return fieldsAt(children(path, Object.fromEntries(Object.entries(value)), isAssigned), key);
+    return fieldsAt(children(field, value), key);
   });
 }
 
 /** Whether a key may be reached through the items of a list, as `a.b` is in `{"a": [{"b": 1}]}` or `a.0.b`. */
-export function mayReach(fields: readonly Field[], key: readonly string[]): boolean {
+function mayReach(fields: readonly Field[], key: readonly string[]): boolean {
   const wanted = withoutItems(key);
   const pending = [...fields];
   for (let field = pending.pop(); field; field = pending.pop()) {
     const path = withoutItems(field.path);
     if (startsWith(path, wanted)) return true;
     if (!startsWith(wanted, path) || typeof field.value !== 'object' || field.value === null) continue;
-    for (const child of children(path, Object.fromEntries(Object.entries(field.value)), false))
-      pending.push(child);
+    for (const child of children({ ...field, path }, field.value)) pending.push(child);
   }
   return false;
 }
 
-/** Whether an update would erase a key without naming it, as `{"a": null}` does to `a.b`. */
-export function replacesParent(fields: readonly Field[], key: readonly string[]): boolean {
+/** Whether the body may change a key that it does not plainly name. */
+export function mayChange(fields: readonly Field[], key: readonly string[], method: string): boolean {
+  return mayReach(fields, key) || (method === 'PATCH' && replacesParent(fields, key));
+}
+
+/** As `{"a": null}` and `{"$set": {"a": {}}}` do to `a.b`. Only a plain object merges. */
+function replacesParent(fields: readonly Field[], key: readonly string[]): boolean {
   return key.some(
     (_step, length) =>
       length > 0 &&
       fieldsAt(fields, key.slice(0, length)).some(
-        ({ path, value }) => path.length === length && !isJsonObject(value),
+        ({ path, value, isOperand }) => path.length === length && (isOperand || !isJsonObject(value)),
       ),
   );
 }
@@ -83,10 +96,11 @@ function withoutItems(path: readonly string[]): string[] {
 
 /** Whether every leaf is, or lies beneath, one of the keys. A list is a leaf. */
 export function staysWithin(fields: readonly Field[], keys: readonly string[][]): boolean {
-  return fields.every(({ path, value }) => {
+  return fields.every((field) => {
+    const { path, value } = field;
     if (keys.some((key) => startsWith(path, key))) return true;
     if (!isJsonObject(value) || !keys.some((key) => startsWith(key, path))) return false;
-    const inner = children(path, value, false);
+    const inner = children(field, value);
     return inner.length > 0 && staysWithin(inner, keys);
   });
 }

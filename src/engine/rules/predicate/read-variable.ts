@@ -1,7 +1,7 @@
 import { isPosition } from '../../filter/tree.js';
 import { isJsonObject, type Json } from '../../json.js';
 import { readVariable, type Variable } from '../variables.js';
-import { fieldsAt, fieldsOf, mayReach } from './body-fields.js';
+import { fieldsAt, fieldsOf, mayChange } from './body-fields.js';
 import type { Scope } from './scope.js';
 
 /** A variable's value in a predicate, which notes where the upstream might read another. */
@@ -17,22 +17,30 @@ export function readInScope(variable: Variable, scope: Scope): Json | undefined 
       if (variable.path[0] === 'remoteIp' && value === undefined) scope.doubt();
       break;
     case 'body':
-      if (isSetElsewhere(exchange.request.body ?? {}, variable.path, value)) scope.doubt();
+      if (isSetElsewhere(exchange.request.body ?? {}, variable.path, value, exchange.method)) scope.doubt();
   }
   return value;
 }
 
 /** Whether the body may give this field a value other than the one found by plain nesting. */
-function isSetElsewhere(body: Json, path: readonly string[], found: Json | undefined): boolean {
+function isSetElsewhere(
+  body: Json,
+  path: readonly string[],
+  found: Json | undefined,
+  method: string,
+): boolean {
   const [first] = path;
   if (first === undefined) return false;
   if (Array.isArray(body) && isPosition(first))
-    return isSetElsewhere(body[Number(first)] ?? {}, path.slice(1), found);
+    return isSetElsewhere(body[Number(first)] ?? {}, path.slice(1), found, method);
   // A rule that names an operator means that very place.
   if (first.startsWith('$')) return !isJsonObject(body);
   const fields = fieldsOf(body);
   if (!fields) return true;
   const places = fieldsAt(fields, path);
-  if (places.length === 0) return mayReach(fields, path);
-  return places.length > 1 || (found === undefined && places[0]?.value !== null);
+  if (places.length === 0) return mayChange(fields, path, method);
+  return (
+    places.length > 1 ||
+    places.some(({ value, isOperand }) => isOperand || (found === undefined && value !== null))
+  );
 }

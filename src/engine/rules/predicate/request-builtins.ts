@@ -1,4 +1,3 @@
-import type { Json } from '../../json.js';
 import { variableIn } from './arguments.js';
 import type { Builtin, Builtins, Check } from './builtin.js';
 import type { Scope } from './scope.js';
@@ -9,10 +8,6 @@ function withoutArguments(check: Check): Builtin {
 
 function methodIn(methods: readonly string[]): Check {
   return { methods, exact: true, test: ({ exchange }) => methods.includes(exchange.method) };
-}
-
-function isEmpty(value: NonNullable<Json>): boolean {
-  return typeof value === 'object' ? Object.keys(value).length === 0 : value === '';
 }
 
 function parameterNames({ exchange }: Scope): string[] {
@@ -99,7 +94,15 @@ export const REQUEST_BUILTINS: Builtins = {
     compile(args) {
       const token = args.one('value');
       const read = args.variable(token) ?? args.operand(token);
-      return { test: (scope) => !isEmpty(read(scope) ?? '') };
+      return {
+        test(scope) {
+          const value = read(scope) ?? '';
+          if (typeof value !== 'object') return value !== '';
+          // An empty list grants nothing, but sending one still sets the field.
+          scope.weakNo = true;
+          return Object.keys(value).length > 0;
+        },
+      };
     },
   },
 

@@ -2,6 +2,7 @@ import type { FieldMap } from '@pothos/core';
 import { after, type MaybePromise } from '../../../engine/maybe-promise.js';
 import { authorize } from '../../../services/decisions/authorize.js';
 import { ACCOUNT_KINDS, type ChangeKind, type Edit } from '../../../services/log/change.js';
+import type { GuardExtensions } from '../../action.js';
 import type { Context } from '../../context.js';
 import { ChangeKindType } from '../securities.js';
 import type { FieldsOf } from './fields-of.js';
@@ -39,12 +40,14 @@ export function editFields(t: FieldsOf<Edit>): FieldMap {
       type: 'JSON',
       nullable: true,
       description: `The subject before, without secrets; null for a creation. ${NEEDS}`,
+      extensions: { guardsItself: true } satisfies GuardExtensions,
       resolve: (edit, _args, context) => reveal(context, edit, edit.before),
     }),
     after: t.field({
       type: 'JSON',
       nullable: true,
       description: `The subject after, without secrets; null for a deletion. ${NEEDS}`,
+      extensions: { guardsItself: true } satisfies GuardExtensions,
       resolve: (edit, _args, context) => reveal(context, edit, edit.after),
     }),
   };
