@@ -4,25 +4,34 @@ import { afterAll, beforeAll, describe, expect, it, vi } from 'vitest';
 import { userOf } from '../support/server.js';
 import { ANONYMOUS_LIMIT, openSite, type Site } from './site.js';
 
-// Each runs the example's own file, with only its three addresses changed.
+// Each runs the example's own files, with only its three addresses changed.
 const proxies = [
   {
     name: 'nginx',
-    file: 'examples/nginx/nginx.conf',
-    command: (config, folder) => ['nginx', '-p', folder, '-c', config],
+    files: ['examples/nginx/nginx.conf'],
+    command: (folder) => ['nginx', '-p', folder, '-c', 'nginx.conf'],
     internalStatus: 404,
     goneStatus: 503,
   },
   {
     name: 'Caddy',
-    file: 'examples/caddy/Caddyfile',
-    command: (config) => ['caddy', 'run', '--config', config],
+    files: ['examples/caddy/Caddyfile'],
+    command: () => ['caddy', 'run', '--config', 'Caddyfile'],
     internalStatus: 403,
     goneStatus: 502,
   },
+  {
+    name: 'Traefik',
+    files: ['examples/traefik/traefik.yml', 'examples/traefik/routes.yml'],
+    command: () => ['traefik', '--configFile', 'traefik.yml'],
+    internalStatus: 403,
+    goneStatus: 500,
+    cleansPaths: true,
+  },
 ];
 
-describe.each(proxies)('the example behind $name', ({ file, command, internalStatus, goneStatus }) => {
+describe.each(proxies)('the example behind $name', (proxy) => {
+  const { files, command, internalStatus, goneStatus, cleansPaths } = proxy;
   let site: Site;
   let server: Site['server'];
   let ann: string[];
@@ -30,13 +39,14 @@ describe.each(proxies)('the example behind $name', ({ file, command, internalSta
   beforeAll(async () => {
     site = await openSite(async ({ folder, grantor, app, port }) => {
       const addresses = { 4000: grantor, 3000: app, 8080: `127.0.0.1:${port}` };
-      const example = await readFile(file, 'utf8');
-      const config = join(folder, basename(file));
-      await writeFile(
-        config,
-        example.replace(/127\.0\.0\.1:(\d+)/g, (_all, given) => addresses[given]),
-      );
-      return command(config, folder);
+      for (const file of files) {
+        const example = await readFile(file, 'utf8');
+        await writeFile(
+          join(folder, basename(file)),
+          example.replace(/127\.0\.0\.1:(\d+)/g, (_all, given) => addresses[given]),
+        );
+      }
+      return command(folder);
     });
     ({ server, ann } = site);
   });
@@ -122,14 +132,21 @@ describe.each(proxies)('the example behind $name', ({ file, command, internalSta
 
   it('denies paths that the proxy and the application would read differently', async () => {
     const paths = [
-      '/posts/4/..',
-      '/posts/x/../../posts',
-      '//posts',
-      '/posts/%2e%2e/posts',
       '/people/ann%2f..%2fbob',
+      '/people/ann/../bob',
+      '/people/ann/%2e%2e/bob',
+      '/posts/../posts/4',
+      '//posts/4',
     ];
     for (const path of paths) expect(await statusOf(`GET ${path}`, ann), path).toBe(403);
     expect(await postIds('GET /%70osts', ann)).toEqual([1, 2]);
+  });
+
+  it('denies an unclean path to an allowed place, unless the proxy cleans it for both', async () => {
+    for (const path of ['/posts/4/..', '/posts/x/../../posts', '//posts', '/posts/%2e%2e/posts']) {
+      if (cleansPaths) expect(await postIds(`GET ${path}`, ann), path).toEqual([1, 2]);
+      else expect(await statusOf(`GET ${path}`, ann), path).toBe(403);
+    }
   });
 
   it('follows a logout at once', async () => {

@@ -1,7 +1,6 @@
 import { type ChildProcess, spawn } from 'node:child_process';
 import { once } from 'node:events';
 import { chmod, mkdtemp, rm } from 'node:fs/promises';
-import { connect } from 'node:net';
 import { tmpdir } from 'node:os';
 import { join } from 'node:path';
 import { expect, vi } from 'vitest';
@@ -15,7 +14,7 @@ export const ANONYMOUS_LIMIT = 40;
 
 export type Site = Awaited<ReturnType<typeof openSite>>;
 
-/** Writes a proxy's configuration into `folder`, and returns its command line. */
+/** Writes a proxy's configuration into `folder`, and returns the command to run there. */
 type Configure = (places: {
   folder: string;
   grantor: string;
@@ -52,9 +51,10 @@ export async function openSite(configure: Configure) {
 
     const [port, grantor] = [await freePort(), new URL(await server.listen()).host];
     const [command, ...args] = await configure({ folder, grantor, app, port });
-    const proxy = spawn(command, args, { env: { PATH: `${process.env.PATH}:/usr/sbin`, HOME: folder } });
+    const env = { PATH: `${process.env.PATH}:/usr/sbin`, HOME: folder };
+    const proxy = spawn(command, args, { cwd: folder, env });
     children.push(proxy);
-    await listening(proxy, port);
+    await routing(proxy, port);
 
     const send = (line: string, headers: string[] = [], body?: string) =>
       sendRaw(`http://127.0.0.1:${port}`, line, headers, body);
@@ -65,7 +65,8 @@ export async function openSite(configure: Configure) {
   }
 }
 
-async function listening(proxy: ChildProcess, port: number): Promise<void> {
+// Traefik listens before it has read its routes.
+async function routing(proxy: ChildProcess, port: number): Promise<void> {
   await once(proxy, 'spawn');
   let complaints = '';
   proxy.stderr.on('data', (text) => {
@@ -73,8 +74,6 @@ async function listening(proxy: ChildProcess, port: number): Promise<void> {
   });
   await vi.waitFor(async () => {
     expect(proxy.exitCode, complaints).toBeNull();
-    const socket = connect(port, '127.0.0.1');
-    await once(socket, 'connect');
-    socket.destroy();
+    expect((await sendRaw(`http://127.0.0.1:${port}`, 'GET /', [])).status).toBe(200);
   }, 60_000);
 }
