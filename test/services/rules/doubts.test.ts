@@ -55,7 +55,15 @@ it.each([
     [{ address: '203.0.113.1' }],
     [{}, { address: '::ffff:203.0.113.9' }],
   ],
-  ["not equals(%a, '203.0.113.9')", [{ address: '::ffff:203.0.113.1' }], [{ address: '::FFFF:203.0.113.9' }]],
+  [
+    "not equals(%a, '203.0.113.9')",
+    ['::ffff:203.0.113.1', '::ffff:cb00:7101', '::ffff:0:cb00:7109', '0:ffff::cb00:7109'].map((address) => ({
+      address,
+    })),
+    ['::FFFF:203.0.113.9', '::ffff:cb00:7109', '0:0:0:0:0:ffff:203.0.113.9', '0000::FFFF:CB00:7109'].map(
+      (address) => ({ address }),
+    ),
+  ],
   ["not equals(@qparams['view'], all)", [{ path: '/a?view=x' }], [{ path: '/a?view=x&view=all' }]],
   [
     "not equals(%v, 'admin.test')",
