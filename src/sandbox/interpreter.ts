@@ -7,7 +7,7 @@ import {
   type QuickJSSyncVariant,
 } from 'quickjs-emscripten-core';
 import { fixedMemory, MemoryImage, MOST_STACK_BYTES } from './memory-image.js';
-import { type Failure, type Limits, timedOut } from './protocol.js';
+import { type Failure, type Limits, timedOut, UNREADABLE_INPUT } from './protocol.js';
 import { TimeBudget } from './time-budget.js';
 
 const PARAMETERS = '($request, $currentUserId, args)';
@@ -24,12 +24,16 @@ const JUDGE = `(() => {
   Math.random = () => (state = (state * 48271) % 2147483647) / 2147483647;
   return (test, input, seed) => {
     state = seed;
+    let values;
     try {
-      const result = test(...JSON.parse(input));
+      values = JSON.parse(input);
+      const result = test(...values);
       if (result === true) return '${GRANTED}';
       const plain = result === false || result === undefined || result === null;
       return 'The script returned ' + (plain ? result : 'a value of type ' + typeof result + ', not true') + '.';
     } catch (error) {
+      // The input is always JSON, and QuickJS reports a full stack in its parser as a SyntaxError.
+      if (!values && error instanceof SyntaxError) return ${JSON.stringify(UNREADABLE_INPUT)};
       // QuickJS throws null when there is no room left for an error.
       if (error === null) return 'The script ran out of memory, or threw null.';
       return 'The script threw ' + cut('' + error, 0, 300);

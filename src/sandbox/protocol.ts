@@ -25,6 +25,8 @@ export interface Failure {
 /** No failure means that the script returned true, or that it compiled. */
 export type Reply = { id: number; failure?: Failure };
 
+export const UNREADABLE_INPUT = "The script's input is nested too deeply, or is not JSON.";
+
 export function timedOut({ timeoutMs }: Limits): Failure {
   return { reason: `The script ran for more than ${timeoutMs} ms.` };
 }

@@ -1,7 +1,7 @@
 import { GrantorError } from '../engine/errors.js';
 import type { Json } from '../engine/json.js';
 import { Lane } from './lane.js';
-import type { Failure, Limits } from './protocol.js';
+import { type Failure, type Limits, UNREADABLE_INPUT } from './protocol.js';
 
 export interface SandboxOptions extends Limits {
   workers: number;
@@ -43,7 +43,7 @@ export class Sandbox {
     try {
       input = JSON.stringify([request, currentUserId, args]);
     } catch {
-      return { granted: false, reason: "The script's input is nested too deeply, or is not JSON." };
+      return { granted: false, reason: UNREADABLE_INPUT };
     }
     const failure = await this.submit(test, input);
     return failure ? { granted: false, reason: failure.reason } : { granted: true };
