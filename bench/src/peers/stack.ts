@@ -1,11 +1,16 @@
 // What a team would glue together: Yoga, graphql-shield, jose and CASL.
-import { applyMiddleware } from 'graphql-middleware';
-import { rule, shield } from 'graphql-shield';
+import { createRequire } from 'node:module';
 import { createSchema, createYoga } from 'graphql-yoga';
 import { DataSet, type Question } from '../data/data-set.js';
 import { caslDecider } from './casl.js';
 import { listen } from './listen.js';
 import { type Claims, verifyToken } from './stack-tokens.js';
+
+// The shield's ES module imports util.isUndefined, which newer versions of Node lack.
+// The middleware must be loaded the same way, or it does not recognise the shield.
+const require = createRequire(import.meta.url);
+const { rule, shield }: typeof import('graphql-shield') = require('graphql-shield');
+const { applyMiddleware }: typeof import('graphql-middleware') = require('graphql-middleware');
 
 type Context = { user: Claims };
 
